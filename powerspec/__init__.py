@@ -1,0 +1,24 @@
+"""Sample-size calculations as code. The names in `__all__` are the whole public interface."""
+
+from typing import TYPE_CHECKING, Any
+
+from powerspec.errors import SpecError
+from powerspec.version import __version__
+
+if TYPE_CHECKING:
+    from powerspec.api import powercal, run
+
+__all__ = ["SpecError", "__version__", "powercal", "run"]
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `powerspec --help` does not wait for SciPy.
+    if name in ("run", "powercal"):
+        from powerspec import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'powerspec' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,99 @@
+"""The Python interface: `run` and `powercal`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from powerspec.engine.advice import doubts
+from powerspec.engine.study import prepare, solve_study
+from powerspec.engine.workers import Workers
+from powerspec.errors import Place, listing
+from powerspec.spec.reader import Source
+from powerspec.stats import newson
+from powerspec.stats.rounding import round_up
+
+
+@dataclass(frozen=True)
+class CalculationResult:
+    solve: str
+    plan: Mapping[str, Any] | None
+    columns: dict[str, NDArray[Any]]  # read-only; NaN is blank
+    warnings: list[str]
+    failures: list[str]  # the plan has no solution, or an `expect` is not met
+
+
+@dataclass(frozen=True)
+class Result:
+    calculations: dict[str, CalculationResult]
+
+
+def run(spec: Source, *, jobs: int | None = None) -> Result:
+    """Solve a spec, given as a path or a mapping, on `jobs` threads (default: every core). Raises SpecError."""
+    if jobs is not None and jobs < 1:
+        raise Place("run").error("`jobs` must be at least 1.")
+    return Result(
+        {
+            name: CalculationResult(
+                solved.calculation.solve,
+                solved.plan,
+                solved.rows.columns,
+                [doubt.message for doubt in doubts(solved)],
+                [failure.message for failure in solved.failures],
+            )
+            for name, solved in solve_study(*prepare(spec), Workers(jobs)).calculations.items()
+        }
+    )
+
+
+def powercal(
+    *,
+    nunit: ArrayLike | None = None,
+    power: ArrayLike | None = None,
+    alpha: ArrayLike | None = None,
+    delta: ArrayLike | None = None,
+    sdinf: ArrayLike | None = None,
+    tdf: ArrayLike | None = None,
+    ceiling: bool = True,
+) -> Any:
+    """The one of Newson's five quantities that is left out, for a two-sided test, as Stata's `powercal` gives it.
+
+    Arguments broadcast. The result is an array (a float for scalar arguments), with NaN where Stata gives missing.
+    """
+    given = {"nunit": nunit, "power": power, "alpha": alpha, "delta": delta, "sdinf": sdinf}
+    if sum(value is None for value in given.values()) != 1:
+        raise Place("powercal").error(f"Give exactly four of {listing(given, 'and')}; the fifth is the result.")
+    values = {name: _in_range(name, value) for name, value in (given | {"tdf": tdf}).items() if value is not None}
+    try:
+        np.broadcast_shapes(*(value.shape for value in values.values()))
+    except ValueError:
+        raise Place("powercal").error("The arguments have shapes that do not broadcast. Give them one length.") from None
+    with np.errstate(all="ignore"):
+        result = _fifth(values, values.get("tdf"))
+        result = round_up(result) if nunit is None and ceiling else result
+        return np.where(np.isfinite(result), result, np.nan)[()]
+
+
+def _in_range(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    try:
+        numbers = np.asarray(value, dtype=float)
+    except (TypeError, ValueError):
+        raise Place("powercal").error(f"`{name}` must be a number or an array of numbers.") from None
+    return np.where((numbers > 0) & (numbers < (1 if name in ("power", "alpha") else np.inf)), numbers, np.nan)
+
+
+def _fifth(given: Mapping[str, Any], df: Any) -> Any:
+    if "power" not in given or "alpha" not in given:
+        se = given["sdinf"] / np.sqrt(given["nunit"])
+        if "power" not in given:
+            return newson.power(given["alpha"] / 2, given["delta"], se, df)
+        tail = newson.smallest_tail(given["power"], given["delta"], se, df)
+        return np.where(tail < 0.5, 2 * tail, np.nan)
+    needed = newson.standard_errors_needed(given["power"], given["alpha"] / 2, df)
+    if "nunit" not in given:
+        return newson.size(given["delta"], given["sdinf"] * needed)
+    if "delta" not in given:
+        return given["sdinf"] * needed / np.sqrt(given["nunit"])
+    return given["delta"] * np.sqrt(given["nunit"]) / needed

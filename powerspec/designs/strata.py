@@ -1,0 +1,72 @@
+"""Strata: the design is repeated in each with a common effect, and the estimates are pooled by inverse variance."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from powerspec.designs.effects import has_effect
+from powerspec.designs.model import BLANK, Model, Names, Rule
+from powerspec.stats import Values
+from powerspec.stats.ranges import SHARE
+
+_COMMON = ("effect", "delta", "null_effect", "@contrast", "@null", "alpha", "power", "n", "n_total", "dropout", "df")
+_COMMON += ("cluster.size", "covariates", "exponent", "@rounded")
+_COMMON_BY_GROUP = ("n", "allocation", "weight")
+
+
+def prefixes(model: Model) -> list[str]:
+    return [f"strata.{label}." for label in model.choices.get("strata", ())]
+
+
+def overridden(model: Model, prefix: str) -> list[str]:
+    names = [*model.supplied, model.unknown]
+    return [name.removeprefix(prefix) for name in names if name.startswith(prefix) and name != prefix + "share"]
+
+
+def declare_strata(model: Model) -> None:
+    """Before the design takes its inputs: a name that every stratum gives counts as given."""
+    if model.choose("strata"):
+        everywhere = set.intersection(*(set(overridden(model, prefix)) for prefix in prefixes(model)))
+        model.per_stratum = {name for name in everywhere if not model.has(name)}
+
+
+def add_strata(model: Model) -> None:
+    """Replaces `@unit_variance` and `@variance` by their pooled values."""
+    common = {*_COMMON, *(f"{group}.{key}" for group in model.groups for key in _COMMON_BY_GROUP)}
+    used = {name for expression in model.calculation.inputs.values() for name in expression.names}
+    means = [f"{group}.mean" for group in model.groups]
+    implied = [name for name in means if name in model.rules and name not in model.inputs]
+    hidden = model.per_stratum | set(implied)
+    checks = [check for check in model.checks if check.name in implied]
+    model.checks = [check for check in model.checks if check.name not in hidden]
+    model.columns = [name for name in model.columns if name not in hidden]
+    model.rules |= dict.fromkeys(model.per_stratum, BLANK)
+    base = list(model.rules)
+    for prefix in prefixes(model):
+        model.take(prefix + "share", SHARE, missing="Each stratum needs its share of the participants.")
+        for name in overridden(model, prefix):
+            if name in common:
+                model.refuse(f"`{name}` is common to all strata. Give it once, outside `strata`.", prefix + name)
+            if name in means and not has_effect(model):
+                fix = "Give `effect`, and all means but one."
+                model.refuse(f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + name)
+            twin = name if name in model.inputs else name.rpartition(".")[2]
+            if twin in model.inputs and name in model.rules:
+                model.take(prefix + name, model.inputs[twin])
+            elif name in used and name in model.rules:
+                model.take(prefix + name, replace(SHARE, low=-np.inf, high=np.inf, includes_high=False))
+        model.branch(prefix, common | {name for name in model.rules if name.startswith("strata.")} | {*model.rules} - {*base})
+        for check in checks:
+            model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message))
+            model.show(prefix + check.name)
+
+    def shares_add_up(s: Names) -> Values:
+        return np.abs(sum(s[prefix + "share"] for prefix in prefixes(model)) - 1) < 1e-6
+
+    model.require(shares_add_up, "the strata's shares must add up to 1 (a third can be written 1/3)", "strata")
+
+    def pooled(name: str) -> Rule:
+        return lambda s: 1 / sum(s[prefix + "share"] / s[prefix + name] for prefix in prefixes(model))
+
+    for name in ("@unit_variance", "@variance"):
+        model.rules[name] = pooled(name)

@@ -1,0 +1,1 @@
+"""Evaluates a model over its rows: solving, rounding and simulation."""

@@ -1,0 +1,120 @@
+"""Newson's eq. 13 for the unknown: the answer itself where it applies, and otherwise a close start for a search."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from powerspec.designs.hypotheses import T_TESTS
+from powerspec.designs.sizes import total
+from powerspec.engine.program import Program, Scope
+from powerspec.engine.statuses import Code
+from powerspec.stats import Values, newson
+from powerspec.stats.distributions import upper_quantile
+
+_PIVOT = ("@distance", "@se", "@null_se", "@correction")
+_PROPORTIONAL_TO_SE = ("sdinf", "sd", "sd_log", "pilot.se")
+
+
+@dataclass(frozen=True)
+class Start:
+    value: Values
+    is_exact: bool
+    codes: Values = Code.OK  # of the rows already known to have no answer
+    # For the secant search: a variable in which the probit of power is nearly straight, and that line's slope.
+    straight: Values = None
+    slope: Values = None
+    to_value: Callable[[Values, Values], Values] | None = None
+
+
+def _df(scope: Scope) -> Values | None:
+    """The degrees of freedom of the quantiles, where they are known before solving."""
+    program = scope.program
+    return scope[program.model.fixed + "df"] if _has_t(program) and not program.moves(program.model.fixed + "df") else None
+
+
+def _has_t(program: Program) -> bool:
+    return program.model.choices["test"] in T_TESTS
+
+
+def _follows_newson(program: Program) -> bool:
+    model = program.model
+    test, hypothesis = model.choices["test"], model.choices["hypothesis"]
+    if test == "exact" or hypothesis == "equivalence" or model.choices.get("@both_tails"):
+        return False
+    if not _has_t(program):
+        return True
+    return (test == "shifted_t" or hypothesis == "precision") and not program.moves(model.fixed + "df")
+
+
+def _quantiles(scope: Scope) -> tuple[Values, Values]:
+    df = _df(scope)
+    for_power = -upper_quantile(scope["power"], df) if "power" in scope.program.model.inputs else 0.0
+    return upper_quantile(scope["@tail"], df), for_power
+
+
+def _no_distance(program: Program) -> Code:
+    return Code.NO_EFFECT if program.model.choices["hypothesis"] == "difference" else Code.WRONG_SIDE
+
+
+def closed_form(scope: Scope) -> Start | None:
+    program, model = scope.program, scope.program.model
+    if not model.has_pivot or "between" in model.choices:
+        return None
+    pivot = [model.fixed + name for name in _PIVOT]
+    # An input that is an expression of the unknown breaks the proportions that these forms rely on.
+    if program.moves(*(program.upstream(*pivot, "@tail", "power") & set(model.supplied))):
+        return None
+    if model.unknown == "n":
+        return _size(scope, pivot)
+    if model.unknown == "alpha":
+        return _alpha(scope) if _follows_newson(program) and not model.fixed else None
+    if model.is_wald and model.choices["hypothesis"] != "equivalence":
+        if model.outward and model.outward.from_boundary and not program.moves(pivot[1]):
+            return _effect(scope, scope[pivot[1]], model.outward.value)
+        if model.unknown in _PROPORTIONAL_TO_SE:
+            return _spread(scope, pivot)
+    return None
+
+
+def _size(scope: Scope, pivot: list[str]) -> Start:
+    program, unit = scope.program, scope.vary({"n": np.float64(1)})
+    distance, se, null_se, correction = (unit[name] for name in pivot)
+    critical, for_power = _quantiles(scope)
+    reach = (critical + for_power) * se if null_se is se else critical * null_se + for_power * se
+    equivalence = program.model.choices["hypothesis"] == "equivalence"
+    bounded = (reach > 0) | (correction > 0) | equivalence
+    codes = Code.OK
+    if not (np.all(bounded) and np.all(distance > 0)):
+        codes = np.where(~bounded & (distance >= 0), Code.ALWAYS, np.where(distance <= 0, _no_distance(program), Code.OK))
+    size = newson.size(distance, reach, correction)
+    if _follows_newson(program):
+        return Start(size, True, codes)
+    if _has_t(program) and _df(scope) is None:
+        size = size + critical**2 / (2 * total(unit, "*.allocation", program.model.groups))  # Guenther 1981
+    return Start(size, False, codes, np.sqrt(size), distance / se, lambda root, _: root * root)
+
+
+def _alpha(scope: Scope) -> Start:
+    model = scope.program.model
+    distance, se, null_se, correction = (scope[name] for name in _PIVOT)
+    power = scope["power"] if "power" in model.inputs else 0.5
+    alpha = model.choices["sides"] * newson.smallest_tail(power, distance - correction, se, _df(scope), null_se / se)
+    wrong_side = (distance <= 0) & (model.choices["hypothesis"] != "difference")
+    codes = np.where(alpha >= 1, Code.NEVER, np.where(alpha == 0, Code.ALWAYS, Code.OK))
+    return Start(alpha, True, np.where(wrong_side, Code.WRONG_SIDE, codes))
+
+
+def _effect(scope: Scope, se: Values, value: Callable[[Scope, Values], Values]) -> Start:
+    distance = sum(_quantiles(scope)) * se
+    codes = np.where(distance <= 0, Code.ALWAYS, Code.OK)
+    exact = _follows_newson(scope.program)
+    return Start(value(scope, distance), exact, codes, distance, 1 / se, lambda d, at: value(scope.vary({}, at), d))
+
+
+def _spread(scope: Scope, pivot: list[str]) -> Start:
+    unit = scope.vary({scope.program.model.unknown: np.float64(1)})
+    slope, needed = unit[pivot[0]] / unit[pivot[1]], sum(_quantiles(scope))
+    codes = np.where((needed <= 0) & (slope >= 0), Code.ALWAYS, np.where(slope <= 0, _no_distance(scope.program), Code.OK))
+    # Not called exact: some groups or strata may have a spread of their own.
+    return Start(slope / needed, False, codes, needed / slope, slope, lambda inverse, _: 1 / inverse)

@@ -1,0 +1,288 @@
+"""Finds every error that needs no solving, and gives each calculation's Program."""
+
+import math
+from collections.abc import Collection, Mapping
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from powerspec import limits
+from powerspec.designs.build import build_model, expressions
+from powerspec.designs.model import BLANK, PLAN, PROBE, Check, Model, Refused
+from powerspec.engine.program import Program, Scope
+from powerspec.errors import Problem, SpecError, did_you_mean, listing
+from powerspec.spec.calculation import UNREADABLE, own_words
+from powerspec.spec.study import Calculation, Study
+
+TEXT_COLUMNS = ("scenario", "status", "note")
+_SIMULATED = ["simulated_power", "simulated_se", "simulated_alpha", "simulated_undefined"]
+_SIMULATED_INTERVAL = ["simulated_half_width", "simulated_coverage", "simulated_undefined"]
+
+
+def compile_study(study: Study, problems: list[Problem]) -> dict[str, Program]:
+    """The programs in an order that solves each before those that refer to it."""
+    with np.errstate(all="ignore"):
+        found = {name: _compile(each, study.calculations, problems) for name, each in study.calculations.items()}
+    programs = {name: program for name, program in found.items() if program}
+    for program in programs.values():
+        _check_references(program, found, problems)
+    order: list[str] = []
+    try:
+        needs = {name: {other for other, _ in p.references.values()} for name, p in programs.items()}
+        order = list(TopologicalSorter(needs).static_order())
+    except CycleError as error:
+        cycle = error.args[1]
+        message = f"These calculations refer to each other in a cycle: {' → '.join(cycle)}. Give one its own value."
+        problems.append(study.calculations[cycle[0]].place.problem(message))
+    if problems:
+        raise SpecError(problems)
+    return {name: programs[name] for name in order}
+
+
+def _compile(calculation: Calculation, others: Collection[str], problems: list[Problem]) -> Program | None:
+    model, whole = build_model(calculation)
+    references: dict[str, tuple[str, str]] = {}
+    program = None
+    try:
+        simulated = _simulated_columns(model)
+        whole &= _check_names(model, others, references, simulated, whole)
+        if whole:
+            _add_outputs(model, simulated)
+        tracer = _Tracer(model, whole)
+        for name in model.rules if whole else ():
+            tracer[name]
+        model.checks = [check for check in model.checks if tracer.can_evaluate(check.name)]
+        columns = [*_in_reading_order(model), *simulated, *calculation.derive]
+        program = Program(model, tracer.reads, references, columns, simulated)
+        _check_plan_values(program)
+        if whole:
+            _check_unknown(program)
+            _check_outputs(program)
+    except Refused:
+        whole = False
+    except limits.LimitError as error:
+        model.report(str(error), "test")
+    problems += model.problems
+    return program if whole else None
+
+
+def _simulated_columns(model: Model) -> list[str]:
+    if "simulate.seed" not in model.calculation.choices:
+        return []
+    return _SIMULATED_INTERVAL if model.choices.get("hypothesis") == "precision" else _SIMULATED
+
+
+def _in_reading_order(model: Model) -> list[str]:
+    """What was varied, then the answer, then the rest."""
+    answer = [model.calculation.solve, *model.at_root, "n_total", "achieved_power", "achieved_half_width"]
+    return [name for name in dict.fromkeys([*model.calculation.varied, *answer, *model.columns]) if name in model.columns]
+
+
+def _check_names(
+    model: Model, others: Collection[str], references: dict[str, tuple[str, str]], simulated: list[str], whole: bool
+) -> bool:
+    calculation, count = model.calculation, len(model.problems)
+    known = {name for name in model.rules if "@" not in name}
+    late = {*simulated, *calculation.derive, *(name for name in known if name.endswith("_stable"))} - set(model.supplied)
+    texts = {"status", "note", *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])}
+    outputs = [(f"derive.{name}", expression) for name, expression in calculation.derive.items()]
+    outputs += [("where", calculation.where)] if calculation.where else []
+    for key, expression, is_output in [*((*e, False) for e in expressions(calculation)), *((*e, True) for e in outputs)]:
+        for name in sorted(expression.names):
+            first, _, rest = name.partition(".")
+            if name in late and not is_output:
+                model.report(f"`{name}` is known only after solving, so an input cannot use it. Use `derive`.", key)
+            elif name in known or name in late:
+                continue
+            elif rest and first in others and len(others) > 1:
+                references[name] = (first, rest)
+            elif whole or (not calculation.damaged and not rest and len(name) > 2 and not _may_be_result(name)):
+                hint = did_you_mean(name, known | late, "Define it under `parameters`.")
+                hint = f'It holds text: compare it, as in {name} == "ok".' if name in texts else hint
+                model.report(f"`{name}` is not a number in this calculation. {hint}", key)
+        for name in sorted(expression.text_names - (texts if is_output else set())):
+            fix = "Only `scenario` and `status` can be, in `derive` and `where`."
+            model.report(f"`{name}` cannot be compared with text here. {fix}", key)
+    model.rules |= dict.fromkeys(references, BLANK)
+    return len(model.problems) == count
+
+
+def _may_be_result(name: str) -> bool:
+    return name in own_words() or name in ("design_effect", "noncentrality") or name.startswith("simulated_")
+
+
+def _add_outputs(model: Model, simulated: list[str]) -> None:
+    calculation = model.calculation
+    for name in (*simulated, *TEXT_COLUMNS):
+        if name in model.supplied:
+            model.refuse(f"`{name}` is a column of the results. Choose another name.", name)
+        model.rules[name] = BLANK
+    for name, expression in calculation.derive.items():
+        if name in model.rules or name.startswith("@"):
+            model.refuse(f"`{name}` is already a name in this calculation. Choose another.", f"derive.{name}")
+        model.rules[name] = expression.evaluate
+    if calculation.where:
+        model.rules["@where"] = calculation.where.evaluate
+
+
+class _Tracer:
+    """Runs every rule once, to learn what it reads."""
+
+    def __init__(self, model: Model, whole: bool) -> None:
+        self.model, self.whole = model, whole
+        self.values: dict[str, Any] = {f"@axis.{i}": PROBE for i in range(len(model.calculation.axes))}
+        self.reads: dict[str, set[str]] = {}
+        self.heights: dict[str, int] = {}
+        self.stack: list[tuple[str, set[str]]] = []
+        self.depths: dict[str, int] = {}
+        for key, expression in [*expressions(model.calculation), *model.calculation.derive.items()]:
+            name = next((n for n in model.calculation.varied if key.endswith(f".{n}")), key)
+            self.depths[name] = max(self.depths.get(name, 0), expression.depth)
+
+    def __getitem__(self, name: str) -> Any:
+        if self.stack:
+            self.stack[-1][1].add(name)
+        if name not in self.values:
+            path = [open_name for open_name, _ in self.stack]
+            if name in path:
+                self._refuse_cycle(path[path.index(name) :])
+            self._check_depth(sum(map(self._cost, path)), name)
+            self.stack.append((name, set()))
+            try:
+                value = self.model.rules[name](self)
+            finally:
+                reads = self.stack.pop()[1]
+            # Blank inputs keep the trial run cheap.
+            self.values[name] = np.float64(np.nan) if name in self.model.supplied else value
+            self.reads[name] = reads
+            self.heights[name] = self._cost(name) + max((self.heights.get(other, 0) for other in reads), default=0)
+            self._check_depth(self.heights[name], name)
+        return self.values[name]
+
+    def can_evaluate(self, name: str) -> bool:
+        try:
+            self[name]
+        except KeyError:
+            if self.whole:
+                raise
+            return False
+        return True
+
+    def _cost(self, name: str) -> int:
+        return 2 + self.depths.get(name, 0)
+
+    def _check_depth(self, depth: int, name: str) -> None:
+        if depth > limits.DEFINITION_DEPTH:
+            what, fix = "depth of names defined by other names", "Shorten the chain of parameters."
+            self.model.refuse(limits.past(what, depth, limits.DEFINITION_DEPTH, fix), name, "parameters")
+
+    def _refuse_cycle(self, cycle: list[str]) -> None:
+        shown = [name for name in cycle if "@" not in name]
+        written = [name for name in shown if name in self.model.supplied] + [f"derive.{name}" for name in shown]
+        path = " → ".join([*shown, shown[0]])
+        self.model.refuse(f"These names depend on each other in a cycle: {path}. Give one of them a number.", *written)
+
+
+def plan_scope(program: Program, references: Mapping[str, float]) -> Scope:
+    axes = {f"@axis.{number}": PLAN for number in range(len(program.model.calculation.axes))}
+    return Scope(program, {**axes, **{name: np.float64(value) for name, value in references.items()}})
+
+
+def _check_plan_values(program: Program) -> None:
+    model, calculation = program.model, program.model.calculation
+    unreadable = [name for name, expression in calculation.inputs.items() if expression is UNREADABLE]
+    absent = [name for name in (*calculation.varied, *model.inputs) if name not in calculation.inputs]
+    absent = [name for name in absent if name not in model.defaults or name in calculation.varied]
+    absent = [name for name in absent if name not in model.per_stratum]
+    unsure = {model.unknown, *unreadable, *absent, *program.references}
+    scope = plan_scope(program, {})
+    for check in model.checks:
+        sources = program.upstream(check.name)
+        if unsure.isdisjoint(sources) and not scope.holds(check):
+            model.problems.append(out_of_range(check, scope))
+            unsure |= {check.name} | (sources & set(check.blame))
+
+
+def out_of_range(check: Check, scope: Scope) -> Problem:
+    calculation = scope.program.model.calculation
+    place = calculation.place_of(*check.blame, "design")
+    if check.range is None:
+        return place.problem(f"{check.message[0].upper()}{check.message[1:]}.")
+    value, written = float(scope[check.name]), calculation.inputs.get(check.name)
+    found = f"is {value:g}" if math.isfinite(value) else "has no finite value"
+    if written is None:
+        sources = sorted(scope.program.upstream(check.name) & {*calculation.inputs})
+        cause = f"follows from {listing(sources, 'and')}, and {found}"
+        return place.problem(f"`{check.name}` {cause}, but it must be {check.range}. Change one of them.")
+    is_share = check.range.high <= 1 and written.is_number and 1 <= value <= 100 and check.range.holds(value / 100)
+    fix = f" If you mean {value:g}%, write {value:g}% or {value / 100:g}." if is_share and "%" not in written.text else ""
+    if check.name in ("effect", "null_effect", "margin", "half_width") and check.range.low >= 0 and not fix:
+        fix = " With this link it is a ratio." * (scope.program.model.choices.get("@link") in ("log", "logit"))
+    return place.problem(f"`{check.name}` {found}, but it must be {check.range}.{fix}")
+
+
+def _check_unknown(program: Program) -> None:
+    model, unknown = program.model, program.model.unknown
+    if not model.has_formula:
+        return
+    if unknown in ("power", "half_width"):
+        sources = program.upstream("@power" if unknown == "power" else "@achieved")
+        if looped := sorted(sources & program.downstream(unknown) & set(model.supplied)):
+            model.report(f"`{looped[0]}` and `{unknown}` depend on each other in a cycle. Give one a number.", looped[0])
+    elif not program.moves("@excess"):
+        model.report(f"The result does not depend on `{unknown}`, so it cannot be solved for. Solve for `n`.", "solve")
+    elif unknown in ("effect", "delta") and "between" not in model.choices:
+        origin = ("@lower", "@upper") if model.choices["hypothesis"] == "equivalence" else ("@boundary",)
+        if program.moves(*origin):
+            model.report("The null hypothesis moves with the effect, so add `between: [low, high]`.", "solve")
+
+
+def _check_outputs(program: Program) -> None:
+    model, calculation = program.model, program.model.calculation
+    columns = [*program.columns, "status"]
+
+    def check(name: str, known: Collection[str], what: str, key: str) -> None:
+        if name not in known:
+            hint = did_you_mean(name, known, f"Use {listing(list(known)[:12])}." if known else "Add a `grid`.")
+            model.report(f"`{name}` is not {what}. {hint}", key)
+
+    for name in calculation.expect:
+        check(name, columns, "a column of the results", f"expect.{name}")
+    if calculation.expect and not calculation.has_plan:
+        absent = listing([name for name in calculation.varied if name not in calculation.inputs], "and")
+        model.report(f"`expect` is about the plan, and there is none. Give {absent} outside the grid too.", "expect")
+    explained = [*columns, *(key for key in model.choices if "@" not in key), "outcome", "allocation", "design"]
+    explained += {name.partition(".")[0] for name in explained}
+    for name in calculation.prose.get("rationale", ()):
+        check(name, explained, "an assumption of this calculation", f"rationale.{name}")
+    varied = [*calculation.varied, *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])]
+    shown = [name for name in program.columns if name not in program.simulated or model.choices["simulate.rows"] == "all"]
+    for section, views in calculation.prose.get("report", {}).items():
+        for index, view in enumerate(views):
+            key = f"report.{section}.{index}"
+            for name in filter(None, map(view.get, ("rows", "columns", "series"))):
+                check(name, varied, "varied in the grid or the scenarios", key)
+            for name in (*view.get("value", ()), *view.get("y", ()), *filter(None, [view.get("x")])):
+                check(name, shown, "a numeric column of the rows", key)
+            if not varied and section == "figures":
+                model.report("A figure needs rows to draw. Add a `grid`.", key)
+            if "columns" in view and view.get("rows") == view["columns"]:
+                model.report("`rows` and `columns` must name different things.", key)
+    cells = math.prod(axis.size for axis in calculation.axes) * len(columns)
+    if cells > limits.RESULT_CELLS:
+        model.report(limits.past("rows × columns", cells, limits.RESULT_CELLS, "Use fewer rows."), "grid")
+
+
+def _check_references(program: Program, programs: Mapping[str, Program | None], problems: list[Problem]) -> None:
+    calculation = program.model.calculation
+    outputs = [(f"derive.{name}", expression) for name, expression in calculation.derive.items()]
+    for name, (other, column) in program.references.items():
+        if (target := programs[other]) is None:
+            continue
+        keys = [key for key, expression in (*expressions(calculation), *outputs) if name in expression.names]
+        place = calculation.place_of(*keys, "where")
+        if column not in target.columns:
+            problems.append(place.problem(f"`{other}` has no column `{column}`. {did_you_mean(column, target.columns)}"))
+        elif not target.model.calculation.has_plan:
+            problems.append(place.problem(f"`{name}` reads the plan of `{other}`, which has only rows. Give it a plan."))

@@ -1,0 +1,91 @@
+"""A checked model, with the graph of which name depends on which, and scopes that evaluate it lazily."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from powerspec.designs.model import Check, Model
+from powerspec.stats import Values
+
+
+@dataclass
+class Program:
+    model: Model
+    reads: Mapping[str, set[str]]
+    references: Mapping[str, tuple[str, str]]  # name → (calculation, column)
+    columns: list[str]  # of numbers, in order
+    simulated: list[str]
+    _downstream: dict[tuple[str, ...], frozenset[str]] = field(default_factory=dict)
+
+    def upstream(self, *names: str) -> set[str]:
+        """These names, and all that they depend on."""
+        found, pending = set(names), list(names)
+        while pending:
+            new = self.reads.get(pending.pop(), set()) - found
+            found |= new
+            pending += new
+        return found
+
+    def downstream(self, *names: str) -> frozenset[str]:
+        """These names, and all that depend on them."""
+        if names not in self._downstream:
+            found = set(names)
+            for name, reads in self.reads.items():  # in the order of evaluation
+                if not found.isdisjoint(reads):
+                    found.add(name)
+            self._downstream[names] = frozenset(found)
+        return self._downstream[names]
+
+    def moves(self, *names: str) -> bool:
+        """Whether any of these depends on the unknown."""
+        return not self.downstream(self.model.unknown).isdisjoint(names)
+
+    def checks(self, moving: bool) -> list[tuple[int, Check]]:
+        return [(number, check) for number, check in enumerate(self.model.checks) if self.moves(check.name) == moving]
+
+
+class Scope:
+    """The value of every name over a block of rows. Values keep the smallest shape that broadcasts to the block,
+    so a quantile is computed once for each distinct alpha and not once a row.
+    """
+
+    def __init__(self, program: Program, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
+        self.program, self.values, self.shape = program, dict(values), shape
+        self._parent: Scope | None = None
+        self._rows: Values = None
+        self._stale: frozenset[str] = frozenset()
+        self._flat: dict[str, Values] = {}
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.values:
+            value = self._inherited(name) if name not in self._stale else None
+            self.values[name] = self.program.model.rules[name](self) if value is None else value
+        return self.values[name]
+
+    def _inherited(self, name: str) -> Any:
+        if self._parent is None:
+            return None
+        value = self._parent[name]
+        if self._rows is None or (not isinstance(value, tuple) and np.ndim(value) == 0):
+            return value
+        return None if isinstance(value, tuple) else self._parent.flat(name)[self._rows]
+
+    def spread(self, value: Values) -> Values:
+        """One value a row."""
+        return np.broadcast_to(value, self.shape).reshape(-1)
+
+    def flat(self, name: str) -> Values:
+        if name not in self._flat:
+            self._flat[name] = self.spread(self[name])
+        return self._flat[name]
+
+    def vary(self, changes: Mapping[str, Any], rows: Values = None) -> "Scope":
+        """A scope with some names set, over all rows or those listed. What they do not affect is not recomputed."""
+        child = Scope(self.program, changes, self.shape if rows is None else rows.shape)
+        child._parent, child._rows, child._stale = self, rows, self.program.downstream(*changes)
+        return child
+
+    def holds(self, check: Check) -> Values:
+        return np.asarray(self[check.name] if check.range is None else check.range.holds(self[check.name]))

@@ -1,0 +1,44 @@
+"""Why a row has no answer. Rows carry a small code; the words are looked up at the end."""
+
+from enum import IntEnum
+
+from powerspec.designs.model import Model
+
+
+class Code(IntEnum):
+    OK = 0
+    NO_EFFECT = 1
+    WRONG_SIDE = 2
+    NEVER = 3
+    ALWAYS = 4
+    NOWHERE_VALID = 5
+    NOT_FINITE = 6
+    NOT_SIMULATED = 7
+    TOO_LARGE = 8
+    FIRST_CHECK = 9  # the model's checks follow, in order
+
+
+def status_table(model: Model) -> list[tuple[str, str]]:
+    """Code → (status, note)."""
+    unknown, hypothesis = model.calculation.solve, model.choices["hypothesis"]
+    target = "half-width" if hypothesis == "precision" else "power"
+    between = model.choices.get("between")
+    values = f"value of {unknown}" + (f" between {between[0]:g} and {between[1]:g}" if between else "")
+    never = f"no {values} reaches the target {target}"
+    if unknown == "cluster.size" and model.solves_size and not between:
+        never = f"no cluster size reaches the target {target} with this number of clusters; more clusters are needed"
+    elif model.solves_size and unknown.endswith(".n") and not between:
+        never += "; the other groups are too small"
+    wrong_side = "outside the equivalence limits, or on one" if hypothesis == "equivalence" else "on the wrong side of the margin, or on it"
+    table = {
+        Code.OK: ("ok", ""),
+        Code.NO_EFFECT: ("unreachable", "the effect equals its value under the null hypothesis, so it cannot be detected"),
+        Code.WRONG_SIDE: ("unreachable", f"the effect is {wrong_side}, so {never}"),
+        Code.NEVER: ("unreachable", never),
+        Code.ALWAYS: ("trivial", f"every {values} reaches the target {target}, so there is no bound"),
+        Code.NOWHERE_VALID: ("invalid", f"no {values} keeps every input within its range"),
+        Code.NOT_FINITE: ("invalid", "the inputs are too extreme, or the study too small, to compute"),
+        Code.NOT_SIMULATED: ("ok" if model.has_formula else "invalid", "no data can be drawn with these inputs"),
+        Code.TOO_LARGE: ("unreachable", "the size needed is past the limit of a million million"),
+    }
+    return [*table.values(), *(("invalid", check.message) for check in model.checks)]

@@ -1,0 +1,132 @@
+"""Solves a whole study: each calculation's plan and rows, in the order that their references need."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from powerspec import limits
+from powerspec.designs.model import Model
+from powerspec.engine.compile import compile_study, out_of_range, plan_scope
+from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
+from powerspec.engine.program import Program
+from powerspec.engine.solve import Solution
+from powerspec.engine.statuses import Code, status_table
+from powerspec.engine.workers import Workers
+from powerspec.errors import Problem, SpecError
+from powerspec.spec.reader import Source, read_study, with_settings
+from powerspec.spec.study import Calculation, Expectation, Study
+
+
+@dataclass(frozen=True)
+class Solved:
+    program: Program
+    references: Mapping[str, float]
+    plan: dict[str, Any] | None
+    working: Solution | None  # every value behind the plan
+    rows: Rows
+    failures: list[Problem] = field(default_factory=list)  # no solution, or an expectation not met
+
+    @property
+    def model(self) -> Model:
+        return self.program.model
+
+    @property
+    def calculation(self) -> Calculation:
+        return self.model.calculation
+
+
+@dataclass(frozen=True)
+class SolvedStudy:
+    study: Study
+    calculations: dict[str, Solved]
+
+    @property
+    def failures(self) -> list[Problem]:
+        return [failure for solved in self.calculations.values() for failure in solved.failures]
+
+
+def prepare(source: Source, settings: Sequence[tuple[str, str]] = ()) -> tuple[Study, dict[str, Program]]:
+    """Read and check a spec. Raises SpecError with every problem found."""
+    problems: list[Problem] = []
+    try:
+        study = with_settings(read_study(source, problems), settings, problems)
+    except SpecError as error:
+        raise SpecError([*problems, *error.errors]) from None
+    return study, compile_study(study, problems)
+
+
+def solve_study(study: Study, programs: Mapping[str, Program], workers: Workers) -> SolvedStudy:
+    solved: dict[str, Solved] = {}
+    for name, program in programs.items():
+        plans = {ref: (solved[other].plan or {})[column] for ref, (other, column) in program.references.items()}
+        references = {ref: math.nan if value is None else value for ref, value in plans.items()}
+        solved[name] = solve_calculation(program, references, workers)
+    return SolvedStudy(study, {name: solved[name] for name in study.calculations})
+
+
+def solve_calculation(program: Program, references: Mapping[str, float], workers: Workers) -> Solved:
+    calculation = program.model.calculation
+    plan = working = None
+    try:
+        with np.errstate(all="ignore"):
+            if calculation.has_plan:
+                working = solve_scope(plan_scope(program, references), bool(program.simulated), workers)
+                plan = _plan(program, working, references)
+            if calculation.axes:
+                rows = solve_rows(program, references, workers)
+            else:
+                assert plan and working
+                keep = calculation.where is None or bool(np.abs(working.final["@where"]) > 0)
+                rows = Rows({name: _one_row(value)[: int(keep)] for name, value in plan.items()}, ())
+    except limits.LimitError as error:
+        message = str(error)
+        raise calculation.place_of("simulate" if "simulat" in message.partition(":")[0] else "test").error(message) from None
+    return Solved(program, references, plan, working, rows, _failures(calculation, plan) if plan else [])
+
+
+def _one_row(value: Any) -> np.ndarray:
+    return np.array([value], dtype=object if isinstance(value, str) else float)
+
+
+def plain_number(value: float, is_count: bool) -> float | int | None:
+    if not math.isfinite(value):
+        return None
+    return int(value) if is_count and value.is_integer() else value
+
+
+def _plan(program: Program, solution: Solution, references: Mapping[str, float]) -> dict[str, Any]:
+    model, code = program.model, int(solution.codes)
+    status, note = status_table(model)[code]
+    if blank := [name for name, value in references.items() if math.isnan(value)]:
+        note = f"{blank[0]} has no value" if code else note
+    elif code >= Code.FIRST_CHECK:
+        check = model.checks[code - Code.FIRST_CHECK]
+        if not program.moves(check.name) or model.unknown == "power":
+            raise SpecError([out_of_range(check, solution.final)])
+    values = {name: float(finite_or_blank(solution.final[name])) for name in program.columns}
+    return {name: plain_number(x, name in model.counts) for name, x in values.items()} | {"status": status, "note": note}
+
+
+def is_met(expected: Expectation, found: Any) -> bool:
+    """Whether the value rounds to the digits written."""
+    if expected.number is None or not isinstance(found, int | float):
+        return bool(found == expected.written)
+    half_digit = Decimal(5).scaleb(int(expected.number.as_tuple().exponent) - 1)
+    return abs(Decimal(repr(found)) - expected.number) <= half_digit
+
+
+def _failures(calculation: Calculation, plan: Mapping[str, Any]) -> list[Problem]:
+    failures = []
+    if plan["status"] != "ok" and "status" not in calculation.expect:
+        message = f"The plan has no solution ({plan['status']}): {plan['note']}."
+        failures.append(calculation.place_of("solve").problem(message))
+    for name, expected in calculation.expect.items():
+        if not is_met(expected, found := plan[name]):
+            shown = "no value" if found is None else f"{found:.10g}" if isinstance(found, float) else found
+            message = f"Expected `{name}` to be {expected.written}, but found {shown}."
+            failures.append(calculation.place_of(f"expect.{name}").problem(message))
+    return failures

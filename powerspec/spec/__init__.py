@@ -1,0 +1,1 @@
+"""Reads specs and data files, checks their form, and gives a Study."""

@@ -1,0 +1,160 @@
+"""From a file or a mapping to a Study, collecting every problem on the way."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from powerspec import limits
+from powerspec.errors import Place, Problem, SpecError
+from powerspec.spec import schema
+from powerspec.spec.calculation import CalculationReader
+from powerspec.spec.document import Node, from_python, parse_yaml
+from powerspec.spec.study import Calculation, Study
+from powerspec.spec.text import decode, read_bytes
+
+FORMAT = 1
+Source = str | os.PathLike[str] | Mapping[str, Any]
+_STUDY_KEYS = ("powerspec", "study", "calculations", "parameters")
+# Names that state the same quantity: giving or solving for one replaces an inherited other.
+_SAME_QUANTITY = ({"n", "n_total"}, {"effect", "delta"})
+
+
+def same_quantity(name: str) -> set[str]:
+    return next((names for names in _SAME_QUANTITY if name in names), {name})
+
+
+def read_study(source: Source, problems: list[Problem]) -> Study:
+    """Problems that leave the rest readable are appended; others raise SpecError."""
+    if isinstance(source, Mapping):
+        return _study(from_python(source, Place("<mapping>")), Path(), "", problems)
+    path = Path(source)
+    return read_text(decode(read_bytes(path, limits.SPEC_BYTES), str(path)), str(path), path.parent, problems)
+
+
+def read_text(text: str, file: str, folder: Path, problems: list[Problem]) -> Study:
+    return _study(parse_yaml(text, file, problems), folder, text, problems)
+
+
+def looks_like_spec(path: Path) -> bool:
+    """Whether a YAML file met in a folder is meant as a spec, even a broken one."""
+    try:
+        with path.open("rb") as file:
+            head = file.read(limits.SPEC_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    except OSError:
+        return True  # so that the cause is reported
+    keys = set(re.findall(rb"""(?im)(?:^|\r|[{,]\s*)["']?(design|solve)["']?\s*:""", head))
+    return len(keys) > 1 or bool(re.search(rb"""(?im)(^|\r|\A\s*\{\s*)["']?powerspec["']?\s*:|^\s+["']?powerspec["']?\s*:\s*\d+\s*,?\s*$""", head))
+
+
+def _check_format(root: Node) -> None:
+    if not root.is_mapping:
+        raise root.place.error("A spec is a set of `key: value` lines. `powerspec init` writes one to start from.")
+    pairs: Any = root.value
+    for key, value in pairs:
+        if str(key.value).lower() == "powerspec" and re.fullmatch(r"[0-9]{1,9}", str(value.value)):
+            if (version := int(value.value)) > FORMAT:
+                raise value.place.error(
+                    f"This spec is in format {version}, and this powerspec reads format {FORMAT}. Upgrade powerspec."
+                )
+
+
+def _study(root: Node, folder: Path, text: str, problems: list[Problem]) -> Study:
+    _check_format(root)
+    document = schema.check(root, problems)
+    data = document.data
+    inherited: dict[str, schema.Path] = {key: (key,) for key in data if key not in _STUDY_KEYS}
+    sections = data.get("calculations", {"main": {}})
+    if not isinstance(sections, dict):
+        raise SpecError([])
+    calculations = {}
+    for name, own in sections.items():
+        if isinstance(own, schema.Broken):
+            raise SpecError([])
+        own, path = own or {}, ("calculations", name)
+        several = "calculations" in data
+        sources = {key: at for key, at in inherited.items() if not (several and _is_replaced(key, own, data))}
+        sources |= {key: (*path, key) for key in own if key != "parameters"}
+        reader = CalculationReader(document, sources, folder, problems)
+        parameters = dict(reader.entries(("parameters",) if "parameters" in data else None))
+        solved = str(own.get("solve", data.get("solve", ""))).strip()
+        if several:
+            parameters.pop(solved, None)
+        parameters |= dict(reader.entries((*path, "parameters") if "parameters" in own else None))
+        place = document.place(path, key=True) if several else root.place
+        calculation = reader.read(name, place, parameters, sections if several else ())
+        calculations[name] = _without_inherited_unknown(calculation, own) if several else calculation
+    prose = {key: data[key] for key in ("title", "study", "report") if key in data}
+    places = {".".join(map(str, path)): place for path, place in document.places.items() if path[:1] == ("report",)}
+    return Study(root.place.file, folder, text, calculations, prose, places)
+
+
+def _is_replaced(key: str, own: Mapping[str, Any], data: Mapping[str, Any]) -> bool:
+    solved = str(own.get("solve", data.get("solve", ""))).strip().lower()
+    if key == "power" and own.get("hypothesis", data.get("hypothesis")) == "precision":
+        return True
+    return key == "title" or bool(same_quantity(key) & {solved, *own})
+
+
+def _without_inherited_unknown(calculation: Calculation, own: Mapping[str, Any]) -> Calculation:
+    """An inherited design, grid or set of scenarios may hold a value for the solved name too."""
+    solved = same_quantity(calculation.solve)
+    inputs = dict(calculation.inputs)
+    section = calculation.solve.partition(".")[0]
+    if not ({section, "design"} & set(own)) and calculation.solve not in calculation.parameters:
+        inputs.pop(calculation.solve, None)
+    axes = []
+    for axis in calculation.axes:
+        if ("scenarios" if axis.labels else "grid") not in own:
+            axis = replace(axis, levels={name: levels for name, levels in axis.levels.items() if name not in solved})
+        if axis.levels or axis.labels:
+            axes.append(axis)
+    return replace(calculation, inputs=inputs, axes=tuple(axes))
+
+
+def with_settings(study: Study, settings: Sequence[tuple[str, str]], problems: list[Problem]) -> Study:
+    """Apply `--set NAME=VALUE`: in the calculation that NAME starts with, or else in every one."""
+    calculations = dict(study.calculations)
+    for written, text in settings:
+        place = Place(f"{study.file} (--set {written})")
+        first, _, rest = written.partition(".")
+        targets = {first: rest} if rest and first in calculations else dict.fromkeys(calculations, written)
+        changed = {key: _with_setting(calculations[key], name, text, place, problems) for key, name in targets.items()}
+        # With several calculations, a name that only some of them have applies to those.
+        having = {key: new for key, (new, had) in changed.items() if had}
+        calculations |= having or {key: new for key, (new, _) in changed.items()}
+    return replace(study, calculations=calculations)
+
+
+def _with_setting(
+    calculation: Calculation, written: str, text: str, place: Place, problems: list[Problem]
+) -> tuple[Calculation, bool]:
+    key = written.lower().removeprefix("design.")
+    schemas = schema.keys_of() | schema.keys_of("design")
+    schemas |= {f"simulate.{name}": value for name, value in schema.keys_of("simulate").items()}
+    if key in schemas and {"enum", "boolean", "integer"} & {*schemas[key], str(schemas[key].get("type"))}:
+        spec: dict[str, Any] = {key: text} if key in schema.keys_of() else {"design": {key: text}}
+        if key.startswith("simulate."):
+            spec = {"simulate": {"seed": 0, key.partition(".")[2]: text}}
+        other = _study(from_python({"powerspec": 1, "design": {}, "solve": "n"} | spec, place), Path(), "", problems)
+        choices = {name: value for name, value in other.calculations["main"].choices.items() if name == key}
+        places = {**calculation.places, key: place}
+        return replace(calculation, choices={**calculation.choices, **choices}, places=places), True
+    reader = CalculationReader(schema.Document({"value": text}, {("value",): place}), {}, Path(), problems)
+    reader.parameters = list(calculation.parameters)
+    reader.user_words += [*calculation.choices.get("groups", ()), *calculation.choices.get("strata", ())]
+    name = reader.name(written)
+    same = same_quantity(name)
+    inputs = {other: value for other, value in calculation.inputs.items() if other == name or other not in same}
+    inputs[name] = reader.expression(("value",))
+    # The name is now fixed, in the rows as in the plan.
+    axes = [replace(a, levels={k: v for k, v in a.levels.items() if k not in same}) for a in calculation.axes]
+    changed = replace(
+        calculation,
+        inputs=inputs,
+        axes=tuple(axis for axis in axes if axis.levels or axis.labels),
+        places={**calculation.places, name: place},
+    )
+    return changed, bool(same & {*calculation.inputs, *calculation.varied})

@@ -1,0 +1,81 @@
+"""A study as the rest of the program sees it: flat names, parsed expressions, and where each was written."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from powerspec.errors import Place
+from powerspec.spec.expressions import Expression
+
+
+@dataclass(frozen=True)
+class Levels:
+    """The values that one name takes along an axis."""
+
+    numbers: np.ndarray
+    # Where a value is not a constant. None means the scenario leaves the name as it is in the plan.
+    others: Mapping[int, Expression | None] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One dimension of the rows: a name in the grid, or the scenarios."""
+
+    size: int
+    levels: Mapping[str, Levels]
+    labels: tuple[str, ...] | None = None  # of scenarios
+
+
+@dataclass(frozen=True)
+class Expectation:
+    written: str
+    number: Decimal | None  # keeps the digits as written; None for a text such as a status
+
+
+@dataclass(frozen=True)
+class Calculation:
+    name: str
+    solve: str
+    choices: Mapping[str, Any]  # everything that is not a numeric input: `family`, `groups`, `interim.at`
+    inputs: Mapping[str, Expression]
+    place: Place
+    places: Mapping[str, Place] = field(default_factory=dict)
+    parameters: tuple[str, ...] = ()
+    axes: tuple[Axis, ...] = ()
+    derive: Mapping[str, Expression] = field(default_factory=dict)
+    where: Expression | None = None
+    expect: Mapping[str, Expectation] = field(default_factory=dict)
+    prose: Mapping[str, Any] = field(default_factory=dict)  # title, outcome, units, labels, rationale, report
+    data_hashes: Mapping[str, str] = field(default_factory=dict)
+    damaged: bool = False  # its structure has an error, so only its separate values can be checked
+
+    @property
+    def varied(self) -> list[str]:
+        return [name for axis in self.axes for name in axis.levels]
+
+    @property
+    def has_plan(self) -> bool:
+        return all(name in self.inputs for name in self.varied)
+
+    def place_of(self, *names: str) -> Place:
+        """Where the first of these names is written, or else the section that holds it."""
+        for name in names:
+            for key in (name, f"grid.{name}", f"scenarios.{name}"):
+                if key in self.places:
+                    return self.places[key]
+        sections = (name.rpartition(".")[0] for name in names if "." in name)
+        return next((self.places[section] for section in sections if section in self.places), self.place)
+
+
+@dataclass(frozen=True)
+class Study:
+    file: str
+    folder: Path
+    text: str  # the spec as written; empty for a mapping
+    calculations: Mapping[str, Calculation]
+    prose: Mapping[str, Any] = field(default_factory=dict)  # title, study, report
+    places: Mapping[str, Place] = field(default_factory=dict)

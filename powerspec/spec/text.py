@@ -1,0 +1,61 @@
+"""Bytes to text, however the file was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from powerspec import limits
+from powerspec.errors import Place
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+# What Word and other editors put in place of plain signs.
+PLAIN_SIGNS = str.maketrans(
+    {
+        **dict.fromkeys("−–—‐‑‒－", "-"),
+        **dict.fromkeys("\u00a0\u202f\u2009\u2007\u3000", " "),
+        **dict.fromkeys("\u200b\u200e\u200f\ufeff", ""),
+        **dict.fromkeys("“”„‘’", '"'),
+        **{"×": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "％": "%", "²": "^2", "³": "^3"},
+    }
+)
+
+
+def read_bytes(path: Path, limit: int) -> bytes:
+    place = Place(str(path))
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except FileNotFoundError:
+        raise place.error("There is no such file. Check the path.") from None
+    except (OSError, ValueError) as error:
+        raise place.error(f"The file cannot be read: {getattr(error, 'strerror', error)}.") from None
+    if len(content) > limit:
+        raise place.error(limits.past("file size in bytes", max(path.stat().st_size, limit + 1), limit, "Split it."))
+    return content
+
+
+def decode(content: bytes, file: str) -> str:
+    """Text with plain line ends. A file that is not Unicode is read as Windows-1252."""
+    marked = [encoding for mark, encoding in _MARKS if content.startswith(mark)][:1]
+    head = content[:400]
+    if not marked and head.count(0) * 4 > len(head):
+        marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
+    for encoding in marked or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeError:
+            continue
+        text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+        if control := re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\ufffe\uffff]", text):
+            raise Place(file, text.count("\n", 0, control.start()) + 1, 1).error(
+                f"The file holds the control character U+{ord(control[0]):04X}. Remove it, or save as plain UTF-8 text."
+            )
+        return text
+    raise Place(file, 1, 1).error("The file is not text in a known encoding. Save it as UTF-8.")

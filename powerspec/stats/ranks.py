@@ -1,0 +1,46 @@
+"""Rank statistics of many data sets at once: one row a data set, groups side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from powerspec.stats import Values
+
+
+def _rank_sums(data: Values, sizes: Sequence[int]) -> tuple[Values, Values]:
+    """Each group's sum of centred mid-ranks, and the variance of those ranks, which allows for ties."""
+    total = data.shape[1]
+    order = np.argsort(data, axis=1)
+    ordered = np.take_along_axis(data, order, 1)
+    group = np.repeat(np.arange(len(sizes), dtype=np.int8), sizes)[order]
+    position = np.arange(total)
+    changes = ordered[:, 1:] != ordered[:, :-1]
+    ranks = position[None, :] - (total - 1) / 2
+    if not changes.all():
+        edge = np.ones((len(data), 1), dtype=bool)
+        first = np.maximum.accumulate(np.where(np.hstack([edge, changes]), position, 0), 1)
+        last = np.minimum.accumulate(np.where(np.hstack([changes, edge]), position, total)[:, ::-1], 1)[:, ::-1]
+        ranks = (first + last - (total - 1)) / 2
+    sums = [((group == index) * ranks).sum(1) for index in range(len(sizes) - 1)]
+    return np.stack([*sums, -np.sum(sums, axis=0)], 1), (ranks**2).sum(1) / (total - 1)
+
+
+def mann_whitney_z(data: Values, sizes: Sequence[int]) -> Values:
+    """The normal approximation with a continuity correction; positive when the first group is higher."""
+    sums, variance = _rank_sums(data, sizes)
+    distance = np.sign(sums[:, 0]) * np.maximum(np.abs(sums[:, 0]) - 0.5, 0)
+    return distance / np.sqrt(variance * sizes[0] * sizes[1] / sum(sizes))
+
+
+def kruskal_wallis_h(data: Values, sizes: Sequence[int]) -> Values:
+    sums, variance = _rank_sums(data, sizes)
+    return (sums**2 / np.asarray(sizes)).sum(1) / variance
+
+
+def log_rank(time: Values, event: Values, first: Values, null_ratio: float) -> tuple[Values, Values]:
+    """The score and its variance at a hazard ratio, for untied event times; at 1 they give the log-rank test."""
+    order = np.argsort(-time, axis=1)
+    first, event = first[order], np.take_along_axis(event, order, 1)
+    at_risk = first.cumsum(1)
+    expected = null_ratio * at_risk / (np.arange(1, time.shape[1] + 1) + (null_ratio - 1) * at_risk)
+    return (event * (first - expected)).sum(1), (event * expected * (1 - expected)).sum(1)
