@@ -37,7 +37,7 @@ def _has_t(program: Program) -> bool:
     return program.model.choices["test"] in T_TESTS
 
 
-def _follows_newson(program: Program) -> bool:
+def follows_newson(program: Program) -> bool:
     model = program.model
     test, hypothesis = model.choices["test"], model.choices["hypothesis"]
     if test == "exact" or hypothesis == "equivalence" or model.choices.get("@both_tails"):
@@ -68,7 +68,7 @@ def closed_form(scope: Scope) -> Start | None:
     if model.unknown == "n":
         return _size(scope, pivot)
     if model.unknown == "alpha":
-        return _alpha(scope) if _follows_newson(program) and not model.fixed else None
+        return _alpha(scope) if follows_newson(program) and not model.fixed else None
     if model.is_wald and model.choices["hypothesis"] != "equivalence":
         if model.outward and model.outward.from_boundary and not program.moves(pivot[1]):
             return _effect(scope, scope[pivot[1]], model.outward.value)
@@ -88,7 +88,7 @@ def _size(scope: Scope, pivot: list[str]) -> Start:
     if not (np.all(bounded) and np.all(distance > 0)):
         codes = np.where(~bounded & (distance >= 0), Code.ALWAYS, np.where(distance <= 0, _no_distance(program), Code.OK))
     size = newson.size(distance, reach, correction)
-    if _follows_newson(program):
+    if follows_newson(program):
         return Start(size, True, codes)
     if _has_t(program) and _df(scope) is None:
         size = size + critical**2 / (2 * total(unit, "*.allocation", program.model.groups))  # Guenther 1981
@@ -108,7 +108,7 @@ def _alpha(scope: Scope) -> Start:
 def _effect(scope: Scope, se: Values, value: Callable[[Scope, Values], Values]) -> Start:
     distance = sum(_quantiles(scope)) * se
     codes = np.where(distance <= 0, Code.ALWAYS, Code.OK)
-    exact = _follows_newson(scope.program)
+    exact = follows_newson(scope.program)
     return Start(value(scope, distance), exact, codes, distance, 1 / se, lambda d, at: value(scope.vary({}, at), d))
 
 

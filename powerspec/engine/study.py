@@ -1,8 +1,8 @@
 """Solves a whole study: each calculation's plan and rows, in the order that their references need."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
@@ -17,6 +17,7 @@ from powerspec.engine.solve import Solution
 from powerspec.engine.statuses import Code, status_table
 from powerspec.engine.workers import Workers
 from powerspec.errors import Problem, SpecError
+from powerspec.spec.calculation import Locate
 from powerspec.spec.reader import Source, read_study, with_settings
 from powerspec.spec.study import Calculation, Expectation, Study
 
@@ -28,7 +29,21 @@ class Solved:
     plan: dict[str, Any] | None
     working: Solution | None  # every value behind the plan
     rows: Rows
-    failures: list[Problem] = field(default_factory=list)  # no solution, or an expectation not met
+
+    @property
+    def unsolved(self) -> list[Problem]:
+        if not self.plan or self.plan["status"] == "ok" or "status" in self.calculation.expect:
+            return []
+        message = f"The plan has no solution ({self.plan['status']}): {self.plan['note']}."
+        return [self.calculation.place_of("solve").problem(message)]
+
+    @property
+    def unmet(self) -> list[Problem]:
+        return list(_unmet(self.calculation, self.plan)) if self.plan else []
+
+    @property
+    def failures(self) -> list[Problem]:
+        return [*self.unsolved, *self.unmet]
 
     @property
     def model(self) -> Model:
@@ -49,11 +64,11 @@ class SolvedStudy:
         return [failure for solved in self.calculations.values() for failure in solved.failures]
 
 
-def prepare(source: Source, settings: Sequence[tuple[str, str]] = ()) -> tuple[Study, dict[str, Program]]:
+def prepare(source: Source, settings: Sequence[tuple[str, str]] = (), locate: Locate | None = None) -> tuple[Study, dict[str, Program]]:
     """Read and check a spec. Raises SpecError with every problem found."""
     problems: list[Problem] = []
     try:
-        study = with_settings(read_study(source, problems), settings, problems)
+        study = with_settings(read_study(source, problems, locate), settings, problems)
     except SpecError as error:
         raise SpecError([*problems, *error.errors]) from None
     return study, compile_study(study, problems)
@@ -85,7 +100,7 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
     except limits.LimitError as error:
         message = str(error)
         raise calculation.place_of("simulate" if "simulat" in message.partition(":")[0] else "test").error(message) from None
-    return Solved(program, references, plan, working, rows, _failures(calculation, plan) if plan else [])
+    return Solved(program, references, plan, working, rows)
 
 
 def _one_row(value: Any) -> np.ndarray:
@@ -119,14 +134,9 @@ def is_met(expected: Expectation, found: Any) -> bool:
     return abs(Decimal(repr(found)) - expected.number) <= half_digit
 
 
-def _failures(calculation: Calculation, plan: Mapping[str, Any]) -> list[Problem]:
-    failures = []
-    if plan["status"] != "ok" and "status" not in calculation.expect:
-        message = f"The plan has no solution ({plan['status']}): {plan['note']}."
-        failures.append(calculation.place_of("solve").problem(message))
+def _unmet(calculation: Calculation, plan: Mapping[str, Any]) -> Iterator[Problem]:
     for name, expected in calculation.expect.items():
         if not is_met(expected, found := plan[name]):
             shown = "no value" if found is None else f"{found:.10g}" if isinstance(found, float) else found
             message = f"Expected `{name}` to be {expected.written}, but found {shown}."
-            failures.append(calculation.place_of(f"expect.{name}").problem(message))
-    return failures
+            yield calculation.place_of(f"expect.{name}").problem(message)

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
@@ -21,9 +21,11 @@ from powerspec.spec.text import PLAIN_SIGNS
 
 # Stands for a value already reported as wrong.
 UNREADABLE = Expression("", ("number", math.nan))
+# Finds a data file from its path as written in the spec.
+Locate = Callable[[str], FilePath]
 DEFAULT_GROUPS = ("treatment", "control")
 
-_PROSE = ("title", "outcome", "unit", "participants", "time_unit", "rationale", "report")
+_PROSE = ("title", "outcome", "unit", "participants", "time_unit", "effect_label", "rationale", "report")
 _RESULTS = (
     "se n_exact n_stable achieved_power achieved_half_width recruit_total recruit clusters events events_exact "
     "inflation expected_n_total simulated_power simulated_se simulated_alpha status note scenario"
@@ -41,8 +43,8 @@ def own_words() -> frozenset[str]:
 class CalculationReader:
     """`sources` maps each of the calculation's keys to its path in the document, since it may be inherited."""
 
-    def __init__(self, document: Document, sources: Mapping[str, Path], folder: FilePath, problems: list[Problem]):
-        self.document, self.sources, self.folder, self.problems = document, sources, folder, problems
+    def __init__(self, document: Document, sources: Mapping[str, Path], locate: Locate, problems: list[Problem]):
+        self.document, self.sources, self.locate, self.problems = document, sources, locate, problems
         self.inputs: dict[str, Expression] = {}
         self.choices: dict[str, Any] = {}
         self.places: dict[str, Place] = {}
@@ -254,7 +256,7 @@ class CalculationReader:
                 raise place.error(str(error)) from None
 
     def _file(self, written: str, place: Place) -> FilePath:
-        path = self.folder / written.replace("\\", "/")
+        path = self.locate(written.replace("\\", "/"))
         try:
             if path.is_file():
                 return path

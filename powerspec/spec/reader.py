@@ -10,7 +10,7 @@ from typing import Any
 from powerspec import limits
 from powerspec.errors import Place, Problem, SpecError
 from powerspec.spec import schema
-from powerspec.spec.calculation import CalculationReader
+from powerspec.spec.calculation import CalculationReader, Locate
 from powerspec.spec.document import Node, from_python, parse_yaml
 from powerspec.spec.study import Calculation, Study
 from powerspec.spec.text import decode, read_bytes
@@ -26,16 +26,13 @@ def same_quantity(name: str) -> set[str]:
     return next((names for names in _SAME_QUANTITY if name in names), {name})
 
 
-def read_study(source: Source, problems: list[Problem]) -> Study:
+def read_study(source: Source, problems: list[Problem], locate: Locate | None = None) -> Study:
     """Problems that leave the rest readable are appended; others raise SpecError."""
     if isinstance(source, Mapping):
-        return _study(from_python(source, Place("<mapping>")), Path(), "", problems)
+        return _study(from_python(source, Place("<mapping>")), Path, "", problems)
     path = Path(source)
-    return read_text(decode(read_bytes(path, limits.SPEC_BYTES), str(path)), str(path), path.parent, problems)
-
-
-def read_text(text: str, file: str, folder: Path, problems: list[Problem]) -> Study:
-    return _study(parse_yaml(text, file, problems), folder, text, problems)
+    text = decode(read_bytes(path, limits.SPEC_BYTES), str(path))
+    return _study(parse_yaml(text, str(path), problems), locate or path.parent.joinpath, text, problems)
 
 
 def looks_like_spec(path: Path) -> bool:
@@ -61,7 +58,7 @@ def _check_format(root: Node) -> None:
                 )
 
 
-def _study(root: Node, folder: Path, text: str, problems: list[Problem]) -> Study:
+def _study(root: Node, locate: Locate, text: str, problems: list[Problem]) -> Study:
     _check_format(root)
     document = schema.check(root, problems)
     data = document.data
@@ -77,7 +74,7 @@ def _study(root: Node, folder: Path, text: str, problems: list[Problem]) -> Stud
         several = "calculations" in data
         sources = {key: at for key, at in inherited.items() if not (several and _is_replaced(key, own, data))}
         sources |= {key: (*path, key) for key in own if key != "parameters"}
-        reader = CalculationReader(document, sources, folder, problems)
+        reader = CalculationReader(document, sources, locate, problems)
         parameters = dict(reader.entries(("parameters",) if "parameters" in data else None))
         solved = str(own.get("solve", data.get("solve", ""))).strip()
         if several:
@@ -88,7 +85,7 @@ def _study(root: Node, folder: Path, text: str, problems: list[Problem]) -> Stud
         calculations[name] = _without_inherited_unknown(calculation, own) if several else calculation
     prose = {key: data[key] for key in ("title", "study", "report") if key in data}
     places = {".".join(map(str, path)): place for path, place in document.places.items() if path[:1] == ("report",)}
-    return Study(root.place.file, folder, text, calculations, prose, places)
+    return Study(root.place.file, text, calculations, prose, places)
 
 
 def _is_replaced(key: str, own: Mapping[str, Any], data: Mapping[str, Any]) -> bool:
@@ -138,11 +135,11 @@ def _with_setting(
         spec: dict[str, Any] = {key: text} if key in schema.keys_of() else {"design": {key: text}}
         if key.startswith("simulate."):
             spec = {"simulate": {"seed": 0, key.partition(".")[2]: text}}
-        other = _study(from_python({"powerspec": 1, "design": {}, "solve": "n"} | spec, place), Path(), "", problems)
+        other = _study(from_python({"powerspec": 1, "design": {}, "solve": "n"} | spec, place), Path, "", problems)
         choices = {name: value for name, value in other.calculations["main"].choices.items() if name == key}
         places = {**calculation.places, key: place}
         return replace(calculation, choices={**calculation.choices, **choices}, places=places), True
-    reader = CalculationReader(schema.Document({"value": text}, {("value",): place}), {}, Path(), problems)
+    reader = CalculationReader(schema.Document({"value": text}, {("value",): place}), {}, Path, problems)
     reader.parameters = list(calculation.parameters)
     reader.user_words += [*calculation.choices.get("groups", ()), *calculation.choices.get("strata", ())]
     name = reader.name(written)

@@ -131,7 +131,7 @@ def _typed(
     if value is None:
         return None
     if isinstance(value, str):
-        return _scalar(value, schema, node.place, path, problems)
+        return _scalar(_printable(value), schema, node.place, path, problems)
     items: Any = value
     if not node.is_mapping:
         each = schema.get("items", {})
@@ -143,7 +143,7 @@ def _typed(
         if not isinstance(key.value, str) or not key.value.strip():
             problems.append(key.place.problem("A key must be a name. Put text that starts with `{` or `[` in quotes."))
             continue
-        name = " ".join(key.value.split())
+        name = _printable(" ".join(key.value.split()))
         if name.lower() in known:
             name = name.lower()
         elif others is False:
@@ -180,7 +180,12 @@ def _scalar(text: str, schema: Schema, place: Place, path: Path, problems: list[
         hint = did_you_mean(word, schema["enum"], f"Use {listing(schema['enum'])}.")
         problems.append(place.problem(f"`{shorten(text)}` is not a choice for `{path[-1]}`. {hint}"))
         return Broken()
-    return text.encode("utf-8", "replace").decode()
+    return text
+
+
+def _printable(text: str) -> str:
+    """YAML escapes can spell control characters, which no terminal, page or workbook should receive."""
+    return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
 def _unknown_key(name: str, meant: str, known: Schema, path: Path) -> str:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -74,7 +73,6 @@ class Calculation:
 @dataclass(frozen=True)
 class Study:
     file: str
-    folder: Path
     text: str  # the spec as written; empty for a mapping
     calculations: Mapping[str, Calculation]
     prose: Mapping[str, Any] = field(default_factory=dict)  # title, study, report

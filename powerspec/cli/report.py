@@ -1,0 +1,74 @@
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import click
+
+from powerspec.cli.batch import Batch, paths_argument, say, work_options
+from powerspec.engine.advice import doubts
+from powerspec.errors import Place
+from powerspec.output.files import write_atomically
+from powerspec.output.report import IndexEntry, is_owned_by_another, render_index, render_report
+
+
+def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:
+    """Specs that share a stem get their folders' names too."""
+    stems: dict[Path, str] = {}
+    for spec in specs:
+        twins = [other.absolute() for other in specs if other.stem.casefold() == spec.stem.casefold()]
+        shared = Path(os.path.commonpath([twin.parent for twin in twins]))
+        stem = start = "-".join(spec.absolute().relative_to(shared).with_suffix("").parts)
+        number = 1
+        while stem.casefold() in reserved:
+            stem = f"{start}-{(number := number + 1)}"
+        reserved.add(stem.casefold())
+        stems[spec] = stem
+    return stems
+
+
+def _origin(spec: Path, folder: Path) -> str:
+    try:
+        return Path(os.path.relpath(spec.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # another drive
+        return spec.name
+
+
+@click.command("report")
+@paths_argument
+@click.option("-f", "--format", "forms", type=click.Choice(["html", "md", "docx"], False), multiple=True, help="Default: html. May be repeated.")
+@click.option("-o", "--output", "folder", type=click.Path(path_type=Path, file_okay=False), default="reports", help="The folder to write to.", show_default=True)
+@click.option("--check", is_flag=True, help="Write nothing; fail if the reports there are stale.")
+@work_options
+def command(paths: tuple[Path, ...], forms: tuple[str, ...], folder: Path, check: bool, jobs: int | None, scheduler: str | None) -> int:
+    """Write each spec's sample-size appendix to DIR/<stem>.<format>, and an index for a folder of specs."""
+    batch, forms = Batch(paths), tuple(dict.fromkeys(forms)) or ("html",)
+    with_index = any(os.path.isdir(path) for path in paths)
+    stems = _stems(batch.specs, {"index"} if with_index else set())
+    entries = {path: IndexEntry(stem, path.name) for path, stem in stems.items()}
+
+    def deliver(files: Mapping[str, bytes]) -> None:
+        for name, content in files.items():
+            target = folder / name
+            found = target.read_bytes() if target.is_file() else None
+            # Git may have changed the line ends of a text file.
+            if found is not None and content in (found, found.replace(b"\r\n", b"\n")):
+                state = "up to date"
+            elif check:
+                cause = "missing" if found is None else "stale"
+                batch.note_failures([Place(str(target)).problem(f"This report is {cause}. Run `powerspec report` again.")])
+                continue
+            else:
+                write_atomically(target, content)
+                state = "written"
+            if target.suffix[1:] in forms:
+                click.echo(f"{target}: {state}")
+
+    for path, study in batch.solve_each(jobs, scheduler):
+        with batch.guarding(path):
+            files, entries[path] = render_report(study, stems[path], forms)
+            deliver(files)
+            say([doubt for each in study.calculations.values() for doubt in doubts(each)], "warning: ")
+            batch.note_failures(study.failures)
+    if with_index and entries:
+        deliver(render_index(list(entries.values()), forms))
+    return batch.status

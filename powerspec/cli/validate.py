@@ -1,0 +1,25 @@
+from pathlib import Path
+
+import click
+
+from powerspec.cli.batch import Batch, counted, paths_argument, say
+from powerspec.engine.advice import gaps
+from powerspec.engine.study import prepare
+
+only_specs_option = click.option("--only-specs", is_flag=True, help="Pass over named files that are not specs, as in a folder.")
+
+
+@click.command("validate")
+@paths_argument
+@click.option("--strict", is_flag=True, help="Fail, with status 1, if there is a warning.")
+@only_specs_option
+def command(paths: tuple[Path, ...], strict: bool, only_specs: bool) -> int:
+    """Find every error that needs no solving, and warn of what the DELTA2 reporting guidance asks for."""
+    batch = Batch(paths, only_specs)
+    for path in batch.specs:
+        with batch.guarding(path):
+            warnings = list(dict.fromkeys(gap for program in prepare(path)[1].values() for gap in gaps(program.model)))
+            say(warnings, "warning: ")
+            click.echo(f"{path}: valid" + f", with {counted(len(warnings), 'warning')}" * bool(warnings))
+            batch.status = max(batch.status, int(strict and bool(warnings)))
+    return batch.status

@@ -1,0 +1,1 @@
+"""Tables, exports, locks, diffs and reports, all read from a solved study."""

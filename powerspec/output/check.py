@@ -1,0 +1,90 @@
+"""Checks a solved study against its lock, and reports the findings in the forms that CI systems read."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from xml.etree import ElementTree
+
+from powerspec.engine.study import SolvedStudy
+from powerspec.errors import Place, Problem
+from powerspec.output import compare
+from powerspec.output.lock import Lock, make_lock
+
+_RELOCK = "If that is meant, run `powerspec lock`."
+
+
+def _random_columns(study: SolvedStudy, name: str) -> tuple[frozenset[str], int]:
+    """The columns that depend on random draws, and the fewest runs behind them."""
+    program = study.calculations[name].program
+    model = program.model
+    sources = [*program.simulated, *([] if model.has_formula else [model.unknown, "achieved_power"])]
+    runs = [model.choices["simulate.runs"]] if sources else []
+    for reference, (other, column) in program.references.items():
+        columns, their_runs = _random_columns(study, other)
+        if column in columns:
+            sources.append(reference)
+            runs.append(their_runs)
+    return program.downstream(*sources), min(runs, default=1)
+
+
+def drift(study: SolvedStudy, locked: Lock, exactly: bool = False) -> Iterator[Problem]:
+    """How the study differs from its lock. Unless `exactly`, another NumPy version allows Monte Carlo error."""
+    current, top = make_lock(study), Place(study.study.file, 1, 1)
+    for name in sorted(set(locked["calculations"]) - set(current["calculations"])):
+        yield top.problem(f"The spec changed: the calculation `{name}` is gone. {_RELOCK}")
+    for name, solved in study.calculations.items():
+        calculation, old, new = solved.calculation, locked["calculations"].get(name), current["calculations"][name]
+        if old is None:
+            yield calculation.place.problem(f"The spec changed: the calculation `{name}` is new. {_RELOCK}")
+            continue
+        agree: compare.Agree = compare.agree_closely
+        if not exactly and locked["versions"]["numpy"] != current["versions"]["numpy"]:
+            agree = compare.agree_by_chance(*_random_columns(study, name))
+        plan = compare.changed_plan(old, new, agree)
+        answers = [str(change) for change in compare.key_changes(plan, new) or plan[:3]]
+        answers += filter(None, [compare.changed_rows(old, new, agree)])
+        inside = f" in `{name}`" if len(study.calculations) > 1 else ""
+        changes = compare.changed_assumptions(old, new)
+        for change in changes:
+            keys = (change.label, change.name) if change.section != "data" else (f"{change.name}.file", change.name)
+            effect = f"Answers: {'; '.join(answers)}." if answers else "The answers are the same."
+            effect = f" {effect} {_RELOCK}" if change is changes[0] else ""
+            yield calculation.place_of(*keys, change.section).problem(f"The spec changed{inside}: {change}.{effect}")
+        if answers and not changes:
+            if _reads_a_change(study, name, locked, current):
+                message = f"The spec changed in a calculation that `{name}` reads: {'; '.join(answers)}. {_RELOCK}"
+            else:
+                versions = compare.versions_note(locked, current)
+                cause = f"Versions: {versions}." if versions else "The versions are the same, so the lock may have been edited."
+                message = f"The same spec now gives another answer{inside}: {'; '.join(answers)}. {cause} Find out why before locking again."
+            yield calculation.place_of("solve").problem(message)
+
+
+def _reads_a_change(study: SolvedStudy, name: str, locked: Lock, current: Lock) -> bool:
+    return any(
+        other not in locked["calculations"]
+        or compare.changed_assumptions(locked["calculations"][other], current["calculations"][other])
+        or _reads_a_change(study, other, locked, current)
+        for other, _ in study.calculations[name].program.references.values()
+    )
+
+
+def github_annotation(problem: Problem) -> str:
+    def escaped(text: str) -> str:
+        return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
+
+    file = escaped(problem.file).replace(":", "%3A").replace(",", "%2C")
+    position = f",line={problem.line},col={problem.column or 1}" if problem.line else ""
+    return f"::error file={file}{position},title=powerspec::{escaped(problem.message)}"
+
+
+def junit_report(failures: Mapping[str, Sequence[Problem]], errors: Mapping[str, Sequence[Problem]]) -> bytes:
+    """One test case a spec. `failures` has every spec that could be solved."""
+    counts = {"tests": len(failures) + len(errors), "failures": sum(map(bool, failures.values())), "errors": len(errors)}
+    root = ElementTree.Element("testsuites")
+    suite = ElementTree.SubElement(root, "testsuite", {"name": "powerspec", **{k: str(n) for k, n in counts.items()}})
+    for tag, found in (("failure", failures), ("error", errors)):
+        for file, problems in found.items():
+            case = ElementTree.SubElement(suite, "testcase", classname="powerspec", name=file, file=file)
+            if problems:
+                ElementTree.SubElement(case, tag, message=problems[0].message).text = "\n".join(map(str, problems))
+    ElementTree.indent(root)
+    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"
