@@ -8,7 +8,7 @@ from powerspec.cli.batch import Batch, paths_argument, say, work_options
 from powerspec.engine.advice import doubts
 from powerspec.errors import Place
 from powerspec.output.files import write_atomically
-from powerspec.output.report import IndexEntry, is_owned_by_another, render_index, render_report
+from powerspec.output.report import IndexEntry, render_index, render_report
 
 
 def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:
@@ -24,13 +24,6 @@ def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:
         reserved.add(stem.casefold())
         stems[spec] = stem
     return stems
-
-
-def _origin(spec: Path, folder: Path) -> str:
-    try:
-        return Path(os.path.relpath(spec.resolve(), folder.resolve())).as_posix()
-    except ValueError:  # another drive
-        return spec.name
 
 
 @click.command("report")

@@ -105,7 +105,8 @@ def _add_look(model: Model, schedule: sequential.Schedule, number: int, shape: R
 
     for truth, chances in (("alternative", "@stops"), ("null", "@null_stops")):
         model.define(f"@{look}.upper_{truth}", stopping(chances, 0))
-        model.define(f"@{look}.lower_{truth}", stopping(chances, 1))
+        if schedule.futility and time < 1:
+            model.define(f"@{look}.futility_{truth}", stopping(chances, 1))
 
     def size(s: Names) -> Values:
         if time == 1 or not model.choices["round"]:

@@ -76,7 +76,7 @@ def _binomial(count: Values, size: Values, risk: Values) -> Values:
     return special.binom(size, count) * risk**count * (1 - risk) ** (size - count)
 
 
-def _sets(exposure: tuple[Values, Values, Values], controls: Values, exposed: int) -> Values:
+def _sets(exposure: tuple[Values, Values, Values], controls: Values, exposed: Values) -> Values:
     """The chance that a matched set has this many exposed members."""
     case, if_exposed, if_not = exposure
     return case * _binomial(exposed - 1, controls, if_exposed) + (1 - case) * _binomial(exposed, controls, if_not)
@@ -121,15 +121,18 @@ def _connor(s: Names, boundary: Values) -> Pivot:
 def _draw(model: Model, trial: Trial) -> list[Observed]:
     """Draws the count of each kind of set, and runs the Mantel–Haenszel test, which for pairs is McNemar's."""
     row, ratio, controls = trial.row, np.exp(trial.contrast), round(trial.row["controls"])
+    exposed = np.arange(1, controls + 1)
     if "exposed" in model.inputs:
-        case, if_exposed, if_not = exposure = _exposure(row["exposed"], ratio, row["@correlation"])
+        exposure = _exposure(row["exposed"], ratio, row["@correlation"])
         if not _is_possible(exposure):
             raise CannotDraw("no population has this correlation under the null hypothesis")
-        counts = np.arange(controls + 1)
-        chances = np.array([(1 - case) * _binomial(counts, controls, if_not), case * _binomial(counts, controls, if_exposed)])
+        discordant = _sets(exposure, controls, exposed)
     else:
-        share = row["discordant"]
-        chances = np.array([[1 - share, share / (1 + ratio)], [share * ratio / (1 + ratio), 0]])
+        discordant = np.array([row["discordant"]])
+    # Dupont's model gives each set's number exposed. Which of them is the case then follows from the odds ratio alone,
+    # as it does in any matched population; his model has that property only for pairs, or with no correlation.
+    case = _case_chance(exposed, controls, ratio)
+    chances = np.array([[max(1 - discordant.sum(), 0), *(discordant * (1 - case))], [*(discordant * case), 0]])
     case_exposed, controls_exposed = (index.ravel() for index in np.indices(chances.shape))
 
     def observe(sets: Values) -> Observed:

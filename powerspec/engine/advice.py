@@ -44,8 +44,7 @@ def doubts(solved: Solved) -> list[Problem]:
     """Each doubt is raised once: about the plan if it applies there, and otherwise about the rows."""
     tables = [(solved.rows.columns, True)] if solved.calculation.axes else []
     if solved.plan:
-        plan = {name: np.array([np.nan if value is None else value]) for name, value in solved.plan.items()}
-        tables.insert(0, (plan, False))
+        tables.insert(0, (_as_columns(solved.plan), False))
     found: dict[str, _Finding] = {}
     with np.errstate(all="ignore"):
         for columns, in_rows in tables:
@@ -56,6 +55,17 @@ def doubts(solved: Solved) -> list[Problem]:
                     arguments = {name: float(np.broadcast_to(x, doubted.shape)[first]) for name, x in values.items()}
                     found[macro] = (macro, key, {**arguments, "rows": int(doubted.sum()) if in_rows else 0})
     return _worded(solved.model, iter([*found.values(), *_about_inputs(solved)]))
+
+
+def _as_columns(plan: Mapping[str, Any]) -> Columns:
+    return {name: np.array([np.nan if value is None else value]) for name, value in plan.items()}
+
+
+def simulation_disagrees(solved: Solved) -> bool:
+    if not solved.plan or not solved.program.simulated:
+        return False
+    findings = _against_simulation(solved.model, _as_columns(solved.plan))
+    return any(doubted.any() for macro, _, doubted, _ in findings if macro != "statistic_undefined")
 
 
 def nominal_alpha(model: Model, alpha: Values) -> Values:

@@ -57,14 +57,17 @@ def _no_distance(program: Program) -> Code:
     return Code.NO_EFFECT if program.model.choices["hypothesis"] == "difference" else Code.WRONG_SIDE
 
 
+def keeps_proportions(program: Program) -> bool:
+    """An input that is an expression of the unknown breaks the proportions that the closed forms rely on."""
+    sources = program.upstream(*(program.model.fixed + name for name in _PIVOT), "@tail", "power")
+    return not program.moves(*(sources & set(program.model.supplied)))
+
+
 def closed_form(scope: Scope) -> Start | None:
     program, model = scope.program, scope.program.model
-    if not model.has_pivot or "between" in model.choices:
+    if not model.has_pivot or "between" in model.choices or not keeps_proportions(program):
         return None
     pivot = [model.fixed + name for name in _PIVOT]
-    # An input that is an expression of the unknown breaks the proportions that these forms rely on.
-    if program.moves(*(program.upstream(*pivot, "@tail", "power") & set(model.supplied))):
-        return None
     if model.unknown == "n":
         return _size(scope, pivot)
     if model.unknown == "alpha":

@@ -4,10 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import special
 
 from powerspec.designs.hypotheses import T_TESTS
-from powerspec.engine.closed_forms import follows_newson
+from powerspec.engine.closed_forms import follows_newson, keeps_proportions
 from powerspec.engine.compile import compile_study
 from powerspec.engine.program import Scope
 from powerspec.engine.solve import Solution, solve
@@ -18,8 +17,9 @@ from powerspec.spec.expressions import Expression
 from powerspec.spec.reader import same_quantity
 from powerspec.spec.rows import levels_of
 from powerspec.spec.study import Axis, Calculation, Levels, Study
+from powerspec.stats import newson
 from powerspec.stats.distributions import upper_quantile
-from powerspec.stats.links import is_ratio
+from powerspec.stats.links import effect_scale, is_ratio
 
 _STEP = 0.1
 _ASSUMED = ("effect", "delta", "sd", "cv", "sd_log", "sdinf", "se", "mean", "overall_mean", "icc", "r_squared", "median")
@@ -41,23 +41,30 @@ def working_values(solved: Solved) -> dict[str, Any]:
     assert solved.working
     model, root, final = solved.model, solved.working.root, solved.working.final
     with np.errstate(all="ignore"):
-        values = {"final": _values(final), "root": _values(root, model.fixed), "closed": False}
-        at_root = values["root"]
+        values = {"final": _values(final), "root": _values(root, model.fixed), "closed": False, "scales": False}
         if model.has_pivot:
-            program = solved.program
-            pivot = program.upstream(model.fixed + "@distance", model.fixed + "@se", "@tail", "power")
-            values["scales"] = model.unknown == "n" and not program.moves(*(pivot & set(model.supplied)))
-            values["closed"] = values["scales"] and follows_newson(program)
-            df = at_root["df"] if values["closed"] and model.choices["test"] in T_TESTS else None
-            values["z_alpha"] = float(upper_quantile(at_root["@tail"], df))
-            values["z_power"] = float(-upper_quantile(at_root.get("power", 0.5), df))
-            values["z_plain"] = float(-special.ndtri(at_root["@tail"]))
+            values["scales"] = model.unknown == "n" and keeps_proportions(solved.program)
+            values["closed"] = values["scales"] and follows_newson(solved.program)
+            values["per_unit"] = _per_unit(values["root"], values["closed"] and model.choices["test"] in T_TESTS)
+        if "@link" in model.choices:
+            limits = [name for name in ("@boundary", "@lower", "@upper") if name in model.rules]
+            values["effects"] = {name: float(effect_scale(model.choices["@link"]).invert(final[name])) for name in limits}
         if model.solves_size and model.has_formula and model.choices["round"] and solved.plan:
             step = values["final"].get("cluster.size", 1) if model.unknown.endswith(".n") else 1
             fewer = final.vary({model.unknown: np.float64(solved.plan[model.unknown] - step)})
             possible = all(fewer.holds(check) for _, check in solved.program.checks(moving=True))
             values["one_fewer"] = float(fewer["@achieved"]) if possible else np.nan
     return values
+
+
+def _per_unit(root: dict[str, Any], by_t: bool) -> dict[str, float]:
+    """The terms of the formula for n, and the n that they give without any correction."""
+    df = root["df"] if by_t else None
+    z_alpha, z_power = float(upper_quantile(root["@tail"], df)), float(-upper_quantile(root.get("power", 0.5), df))
+    sd, null_sd = (root[name] * root["n"] ** 0.5 for name in ("@se", "@null_se"))
+    size = float(newson.size(np.float64(root["@distance"]), z_alpha * null_sd + z_power * sd))
+    terms = {"z_alpha": z_alpha, "z_power": z_power, "sd": sd, "null_sd": null_sd, "size": size}
+    return terms | {"correction": root["@correction"] * root["n"]}
 
 
 def cautious_directions(solved: Solved) -> dict[str, int]:

@@ -21,13 +21,20 @@ def fixed(value: float, decimals: int, direction: int = 0) -> str:
     return f"{abs(rounded) if not rounded else rounded:,f}"
 
 
-def significant(value: float, digits: int = 4, direction: int = 0) -> str:
+def significant(value: float, digits: int = 4, direction: int = 0, smallest_plain: int = -5) -> str:
     """Whole digits are always kept, and trailing zeros dropped."""
     exact = _decimal(value)
-    if exact and not -5 <= exact.adjusted() < 15:
+    if exact and not smallest_plain <= exact.adjusted() < 15:
         return f"{Context(prec=digits, rounding=_ROUNDING[direction]).create_decimal(exact).normalize():e}"
     text = fixed(value, max(digits - 1 - exact.adjusted(), 0), direction)
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def typeset(value: float, digits: int = 6, direction: int = 0, smallest_plain: int = -5) -> str:
+    """With a real minus sign, and powers of ten raised."""
+    mantissa, _, exponent = significant(value, digits, direction, smallest_plain).partition("e")
+    raised = exponent.translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "+"))
+    return mantissa.replace("-", "−") + f" × 10{raised}" * bool(exponent)
 
 
 def before_rounding(value: float) -> str:

@@ -1,0 +1,84 @@
+"""The sample-size appendix. It is written once, as Markdown; HTML and Word are made from that."""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from powerspec.engine.study import SolvedStudy
+from powerspec.output.exports import csv_chunks
+from powerspec.output.markdown import escape, fenced, unescape
+from powerspec.output.report import context, templating
+from powerspec.output.report.figures import Figure, draw
+from powerspec.output.report.html import to_html
+from powerspec.output.report.word import to_docx
+from powerspec.version import __version__
+
+
+@dataclass(frozen=True)
+class IndexEntry:
+    stem: str
+    file: str
+    title: str = ""
+    calculations: list[dict[str, Any]] = field(default_factory=list)  # none if the spec has errors
+
+
+def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple[dict[str, bytes], IndexEntry]:
+    """File name → content, for the report in each form and the files that go with it."""
+    study, files = solved.study, {}
+    figures: dict[str, Figure] = {}
+    calculations = []
+
+    def add_figure(data: dict[str, Any], x_label: str, y_label: str, legend: list[str], legend_title: str, plan: str, units: dict[str, str]) -> str:
+        """Templates call this with the figure's words, and get the address of its picture."""
+        name = f"{stem}.figure-{len(figures) + 1}.svg"
+        words = (unescape(str(text)) for text in (x_label, y_label, legend_title, plan))
+        figures[quote(name)] = Figure(data, units, [unescape(text) for text in legend], *words)
+        return quote(name)
+
+    for number, each in enumerate(solved.calculations.values(), 1):
+        calculation = context.of_calculation(each)
+        if calculation["summarised"]:
+            name = f"{stem}.rows{f'-{number}' * (len(solved.calculations) > 1)}.csv"
+            files[name] = b"".join(csv_chunks([each.rows.columns]))
+            calculation["csv"] = {"name": escape(name), "address": quote(name)}
+        calculations.append(calculation)
+    title = escape(study.prose.get("title", ""))
+    spec = {"name": escape(Path(study.file).name), "sha256": hashlib.sha256(study.text.encode()).hexdigest()}
+    markdown = templating.render_appendix(
+        study,
+        title=title,
+        study=context.escaped(study.prose.get("study", {})),
+        calculations=calculations,
+        spec=spec | {"listing": fenced(study.text, "yaml")},
+        version=__version__,
+        add_figure=add_figure,
+    )
+    if "md" in forms or "html" in forms:
+        drawings = {address: draw(figure, "svg", number) for number, (address, figure) in enumerate(figures.items())}
+    if "md" in forms:
+        files |= {f"{stem}.figure-{n}.svg": drawing for n, drawing in enumerate(drawings.values(), 1)}
+        files[f"{stem}.md"] = markdown.encode()
+    if "html" in forms:
+        files[f"{stem}.html"] = to_html(markdown, drawings).encode()
+    if "docx" in forms:
+        pictures = {f"figure-{n}.png": draw(figure, "png", n) for n, figure in enumerate(figures.values(), 1)}
+        for address, name in zip(figures, pictures, strict=True):
+            markdown = re.sub(rf"(?<!\\)\]\({re.escape(address)}\)", f"]({name})", markdown)
+        files[f"{stem}.docx"] = to_docx(markdown, pictures, study)
+    return files, IndexEntry(stem, Path(study.file).name, title, calculations)
+
+
+def render_index(entries: Sequence[IndexEntry], forms: Sequence[str]) -> dict[str, bytes]:
+    rows = [vars(entry) | {"file": escape(entry.file), "address": quote(entry.stem)} for entry in entries]
+
+    def page(first: str) -> str:
+        return templating.render("index.md.j2", entries=rows, forms=sorted(forms, key=lambda form: form != first))
+
+    files = {"index.md": page("md").encode()} if "md" in forms else {}
+    if "html" in forms or not files:
+        files["index.html"] = to_html(page("html"), {}).encode()
+    return files

@@ -1,0 +1,127 @@
+"""Draws a figure's curves. The same figure always gives the same bytes."""
+
+import io
+import logging
+import re
+import textwrap
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from powerspec.output.numbers import typeset
+
+# Okabe and Ito's colour-blind-safe palette. Dashes and markers tell the curves apart in greyscale.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
+_DASHES = ("solid", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (9, 3)), (0, (4, 1.5, 1, 1.5, 1, 1.5)), (0, (2.5, 1)))
+_MARKERS = "os^vP<X"
+# For scripts that DejaVu Sans lacks, where the machine has one of these.
+_FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "Nirmala UI")
+
+
+@dataclass(frozen=True)
+class Figure:
+    data: dict[str, Any]
+    units: dict[str, str]  # of each axis; shares are shown as "%" or "points"
+    legend: list[str]
+    x_label: str
+    y_label: str
+    legend_title: str
+    plan_label: str
+
+
+def draw(figure: Figure, form: str, number: int) -> bytes:
+    logging.getLogger("matplotlib").setLevel(logging.ERROR)
+    from matplotlib import figure as canvas
+    from matplotlib import font_manager, style
+
+    installed = {font.name for font in font_manager.fontManager.ttflist} if form == "png" else set()
+    settings = {
+        "font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)],
+        "font.size": 9.5,
+        "text.parse_math": False,
+        "svg.fonttype": "none",  # text stays text, in the reader's own fonts
+        "svg.hashsalt": f"powerspec-{number}",
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+    }
+    file = io.BytesIO()
+    with style.context(["default", settings]), warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")  # of glyphs that only the browser has
+        picture = canvas.Figure(figsize=(6.2, 3.7), layout="constrained")
+        _plot(picture, figure)
+        metadata = dict.fromkeys(("Date", "Creator", "Format", "Type") if form == "svg" else ("Software",))
+        picture.savefig(file, format=form, dpi=200, metadata=metadata)
+    if form != "svg":
+        return file.getvalue()
+    svg = file.getvalue().decode().replace("\r\n", "\n")
+    svg = re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])  # several figures share a page
+    return re.sub(r"(<text [^>]*)'DejaVu Sans'", r"\1'DejaVu Sans', Verdana, sans-serif", svg).encode()
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(text, width, break_on_hyphens=False)
+
+
+def _plot(picture: Any, figure: Figure) -> None:
+    data, axes = figure.data, picture.add_subplot()
+    handles, labels = [], []
+    for index, (curve, label) in enumerate(zip(data["curves"], figure.legend, strict=False)):
+        style = index % len(_COLOURS)
+        (line,) = axes.plot(
+            curve["x"],
+            curve["y"],
+            color=_COLOURS[style],
+            linestyle=_DASHES[style] if data["joined"] else "none",
+            linewidth=1.6,
+            marker=_MARKERS[style] if len(curve["x"]) <= 12 or not data["joined"] else None,
+            markersize=4,
+        )
+        if len(data["curves"]) > 1:
+            handles.append(line)
+            labels.append(_wrapped(label, 24))
+    for height in data["lines"]:
+        axes.axhline(height, color="#555555", linewidth=0.8, linestyle=(0, (3, 3)), zorder=1)
+    if data["plan"]:
+        axes.plot(*data["plan"], marker="D", markersize=7, markerfacecolor="white", color="black", linestyle="none", zorder=5)
+        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+        axes.annotate(figure.plan_label, data["plan"], xytext=(7, -13), textcoords="offset points", fontweight="bold", bbox=box)
+    _scale(axes, "x", data["x_scale"], [data["x"]], figure.units["x"])
+    _scale(axes, "y", data["y_scale"], data["y"], figure.units["y"])
+    axes.set_xlabel(_wrapped(figure.x_label, 70))
+    axes.set_ylabel(_wrapped(figure.y_label, 42))
+    axes.grid(color="#e3e3e3", linewidth=0.6)
+    axes.set_axisbelow(True)
+    if handles:
+        legend = picture.legend(handles, [""] * len(labels), loc="outside right upper", frameon=False, handlelength=3.2)
+        legend.set_title(_wrapped(figure.legend_title, 20))
+        for text, label in zip(legend.get_texts(), labels, strict=True):
+            text.set_text(label)  # set afterwards, since matplotlib hides a label that starts with _
+
+
+def _scale(axes: Any, which: str, scale: str, names: list[str], unit: str) -> None:
+    from matplotlib import ticker
+
+    axis = getattr(axes, f"{which}axis")
+    is_share = unit == "%" and names != ["alpha"]
+    if scale != "linear":
+        axes.set(**{f"{which}scale": "log"})
+        low, high = sorted(axis.get_view_interval())
+        steps = (1, 1.25, 1.5, 2, 3, 4, 5, 7) if high < 8 * low else (1, 2, 5) if high < 500 * low else (1,)
+        axis.set_major_locator(ticker.LogLocator(subs=steps, numticks=13))
+        if high < 2.5 * low:
+            axis.set_major_locator(ticker.MaxNLocator(steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(ticker.NullLocator())
+        axis.set_inverted(scale == "reverse_log")
+    elif which == "y":
+        low, high = axis.get_view_interval()
+        is_size = all(name.rpartition(".")[2] in ("n", "n_total", "recruit_total", "events") for name in names)
+        axes.set_ylim(0 if is_size or (is_share and low < 0.2) else low, min(high, 1.005) if is_share else high)
+
+    def tick(value: float, _: int) -> str:
+        if is_share or unit == "points":
+            return typeset(round(100 * value, 9)) + "%" * is_share
+        return typeset(round(value, 12)) if scale == "linear" else typeset(value, smallest_plain=-3).removeprefix("1 × ")
+
+    axis.set_major_formatter(ticker.FuncFormatter(tick))

@@ -1,0 +1,57 @@
+"""Markdown to one self-contained page: inline SVG and MathML, and no script."""
+
+import re
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+from powerspec.resources import resource
+
+
+def _mathml(tex: str, display: str) -> str:
+    from latex2mathml.converter import convert
+
+    try:
+        mathml = convert(tex, display=display)
+    except Exception:  # TeX from a user's template; the library has no one exception
+        return f"<code>{escape(tex)}</code>"
+    # Only MathML's own elements pass, whatever text the formula held.
+    mathml = re.sub(r"<(?!/?m[a-z]+[ >/])", "&lt;", mathml)
+    return re.sub(r' (xmlns|href)="[^"]*"', "", mathml)
+
+
+def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
+    from jinja2 import Environment
+    from markdown_it import MarkdownIt
+    from mdit_py_plugins.dollarmath import dollarmath_plugin
+
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin)
+
+    def block(tex: str) -> str:
+        return f'<div class="wide">{_mathml(tex.strip(), "block")}</div>\n'
+
+    def fence(_: Any, tokens: Any, index: int, *rest: Any) -> str:
+        token = tokens[index]
+        return block(token.content) if token.info == "math" else f"<pre><code>{escape(token.content)}</code></pre>\n"
+
+    def plain(tokens: Any) -> str:
+        return "".join(token.content for token in tokens or ())
+
+    def image(_: Any, tokens: Any, index: int, *rest: Any) -> str:
+        """Only our own figures are shown; nothing is ever fetched."""
+        alt, drawing = escape(plain(tokens[index].children)), drawings.get(tokens[index].attrGet("src"))
+        if drawing is None:
+            return alt
+        start, _, body = drawing.decode().partition(">")
+        return re.sub(r' (xmlns(:\w+)?|width|height)="[^"]*"', "", start) + f' role="img" aria-label="{alt}">{body}'
+
+    parser.add_render_rule("fence", fence)
+    parser.add_render_rule("image", image)
+    parser.add_render_rule("math_inline", lambda _, tokens, index, *rest: _mathml(tokens[index].content, "inline"))
+    parser.add_render_rule("math_block", lambda _, tokens, index, *rest: block(tokens[index].content))
+    parser.add_render_rule("table_open", lambda *_: '<div class="wide"><table>\n')
+    parser.add_render_rule("table_close", lambda *_: "</table></div>\n")
+    tokens = parser.parse(markdown)
+    title = plain(tokens[1].children) if tokens and tokens[0].type == "heading_open" else ""
+    page = Environment(autoescape=True).from_string((resource("templates") / "page.html.j2").read_text(encoding="utf-8"))
+    return page.render(title=title, body=parser.renderer.render(tokens, parser.options, {})) + "\n"

@@ -1,0 +1,128 @@
+"""Jinja2's sandbox, with the filters that the report's templates use."""
+
+import itertools
+import re
+import traceback
+from collections import defaultdict
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateNotFound, TemplateSyntaxError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+
+from powerspec import limits
+from powerspec.errors import Place
+from powerspec.output import numbers
+from powerspec.resources import resource
+from powerspec.spec.study import Study
+from powerspec.spec.text import decode, read_bytes
+
+_IRREGULAR = {"people": "person", "women": "woman", "men": "man", "children": "child", "mice": "mouse"}
+
+
+def _or_dash(write: Callable[..., str]) -> Callable[..., str]:
+    return lambda value, *rest, **named: "—" if numbers.is_blank(value) else write(value, *rest, **named).replace("-", "−")
+
+
+def _percent(share: float, decimals: int | None = None, direction: int = 0) -> str:
+    if decimals is None:
+        return numbers.typeset(100 * share) + "%"
+    if share and abs(100 * share) < 10.0 ** (1 - decimals):
+        return numbers.typeset(100 * share, 2, direction) + "%"
+    # No finite study has certain success.
+    return numbers.fixed(min(100 * share, 100 - 10.0**-decimals) if direction < 0 else 100 * share, decimals, direction) + "%"
+
+
+def _tex(value: float, digits: int = 6) -> str:
+    if numbers.is_blank(value):
+        return r"\infty"
+    mantissa, _, exponent = numbers.significant(value, digits).replace(",", "").partition("e")
+    return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
+
+
+def _factor(value: float, digits: int = 6) -> str:
+    """In brackets where a sign or an exponent would mislead."""
+    text = _tex(value, digits)
+    return f"({text})" if text.startswith("-") or "times" in text else text
+
+
+def _prose(text: str) -> str:
+    """A template may break a sentence over lines."""
+    text = re.sub(r"(?:[ ]*\n\s*|[ ]{2,})(?=[,.;:)](?:\s|$))", "", text)
+    return re.sub(r"[ \n]+", " ", text).strip()
+
+
+def _series(items: Any, last: str = "and") -> str:
+    *others, final = [str(item) for item in items] or [""]
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
+def _singular(noun: str) -> str:
+    first, space, rest = noun.partition(" ")
+    if first in _IRREGULAR or rest.startswith(("of ", "with ", "in ")):
+        return _IRREGULAR.get(first, first.removesuffix("s")) + space + rest
+    start, space, last = noun.rpartition(" ")
+    return start + space + _IRREGULAR.get(last, re.sub("s$", "", re.sub("ies$", "y", last)))
+
+
+@cache
+def _environment() -> ImmutableSandboxedEnvironment:
+    environment = ImmutableSandboxedEnvironment(
+        loader=FileSystemLoader(resource("templates")), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters |= {
+        "number": _or_dash(numbers.typeset),
+        "fixed": _or_dash(numbers.fixed),
+        "percent": _or_dash(_percent),
+        "unrounded": lambda value: numbers.before_rounding(value).replace(",", ""),
+        "tex": _tex,
+        "factor": _factor,
+        "prose": _prose,
+        "paragraph": lambda text: f"\n\n{_prose(text)}\n\n",
+        "math": lambda text: f"\n\n```math\n{' '.join(text.split())}\n```\n\n",
+        "row": lambda text: f"| {_prose(text)} |\n",
+        "series": _series,
+        "singular": _singular,
+        "sentence_case": lambda text: text[:1].upper() + text[1:],
+        "with_article": lambda noun: f"{'an' if re.match('[aeio]', noun, re.IGNORECASE) else 'a'} {noun}",
+    }
+    environment.tests["blank"] = numbers.is_blank
+    return environment
+
+
+def _tidy(markdown: str) -> str:
+    """One blank line between blocks. The listing of the spec is left as it is."""
+    parts = re.split(r"(?ms)(^(`{3,})yaml\n.*?^\2$)", markdown)
+    return "".join(part if index % 3 else re.sub(r"\n\s*\n", "\n\n", part) for index, part in enumerate(parts) if index % 3 < 2).strip() + "\n"
+
+
+def render(name: str, **variables: Any) -> str:
+    return _tidy(_environment().get_template(name).render(variables))
+
+
+def beside_spec(spec: Study, key: str) -> Path | None:
+    """The file that a key of `report` names."""
+    if (written := spec.prose.get("report", {}).get(key)) is None:
+        return None
+    path = Path(spec.file).parent / written.replace("\\", "/")
+    if not path.is_file():
+        raise spec.places[f"report.{key}"].error(f"There is no file `{written}`. Paths are relative to the spec's folder.")
+    return path
+
+
+def render_appendix(source: Study, /, **variables: Any) -> str:
+    counters: dict[str, Any] = defaultdict(lambda: itertools.count(1))
+    variables["next_number"] = lambda what: next(counters[what])
+    if (path := beside_spec(source, "template")) is None:
+        return render("appendix.md.j2", **variables)
+    text = decode(read_bytes(path, limits.SPEC_BYTES), str(path))
+    try:
+        return _tidy(_environment().from_string(text).render(variables))
+    except Exception as error:  # a user's template can raise anything
+        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == "<template>"]
+        line = error.lineno if isinstance(error, TemplateSyntaxError) else lines[-1] if lines else None
+        fix = 'Ours is "appendix.md.j2".' if isinstance(error, TemplateNotFound) else "docs/reports.md lists its variables."
+        cause = f"there is no template {error.name}" if isinstance(error, TemplateNotFound) else str(error).rstrip(".")
+        raise Place(str(path), line, 1 if line else None).error(f"The template failed: {cause}. {fix}") from None

@@ -1,0 +1,100 @@
+"""Markdown to Word, through pandoc: native tables, equations and pictures."""
+
+import io
+import json
+import os
+import re
+import subprocess
+import tempfile
+import zipfile
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from powerspec.errors import Place
+from powerspec.output.report.templating import beside_spec
+from powerspec.resources import resource
+from powerspec.spec.study import Study
+
+_READER = "gfm-raw_html-emoji-autolink_bare_uris-yaml_metadata_block-gfm_auto_identifiers"
+_FIXED_TIME = "315532800"  # 1980, the first date that a zip file can hold
+
+
+def _pandoc(place: Place, *arguments: str, text: bytes = b"", folder: str | None = None) -> bytes:
+    try:
+        import pypandoc
+
+        bundled = [path for path in Path(pypandoc.__file__).with_name("files").glob("pandoc*") if path.stem == "pandoc"]
+        program = str(bundled[0]) if bundled else pypandoc.get_pandoc_path()
+    except (ImportError, OSError):
+        fix = 'From your checkout of powerspec, run `pip install ".[word]"`.'
+        raise place.error(f"Word reports need the `word` extra, which brings pandoc. {fix}") from None
+    environment = os.environ | {"SOURCE_DATE_EPOCH": _FIXED_TIME}
+    done = subprocess.run([program, *arguments], input=text, capture_output=True, cwd=folder, env=environment)
+    if done.returncode:
+        raise place.error(f"Pandoc could not write the Word file: {done.stderr.decode(errors='replace').strip()[:300]}")
+    return done.stdout
+
+
+def _edited(document: bytes, part: str, edit: Callable[[str], str]) -> bytes:
+    output = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(document)) as old, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as new:
+        for name in old.namelist():
+            content = edit(old.read(name).decode()).encode() if name == part else old.read(name)
+            new.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
+    return output.getvalue()
+
+
+@cache
+def _house_styles() -> bytes:
+    """Pandoc's own reference document, with the styles of word-styles.xml in place of their namesakes."""
+    ours = re.findall(r"(?s)<w:style .*?</w:style>", (resource("templates") / "word-styles.xml").read_text(encoding="utf-8"))
+
+    def restyle(styles: str) -> str:
+        for style in ours:
+            name = re.findall(r'w:styleId="\w+"', style)[0]
+            styles = re.sub(rf"(?s)<w:style [^>]*{name}.*?</w:style>", "", styles)
+        return styles.replace("</w:styles>", "".join(ours) + "</w:styles>")
+
+    default = _pandoc(Place("--format docx"), "--print-default-data-file", "reference.docx")
+    return _edited(default, "word/styles.xml", restyle)
+
+
+def _text_of(node: Any) -> str:
+    if isinstance(node, dict):
+        return node["c"] if node["t"] == "Str" else " " if node["t"] == "Space" else _text_of(node.get("c"))
+    return "".join(map(_text_of, node)) if isinstance(node, list) else ""
+
+
+def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
+    """Pandoc's tree, with widths for the tables, a style for captions, and no picture but our own."""
+    if isinstance(node, list):
+        return [_adapted(item, pictures) for item in node]
+    if not isinstance(node, dict) or "c" not in node:
+        return node
+    kind, content = node["t"], _adapted(node["c"], pictures)
+    if kind == "Image" and content[2][0] not in pictures:
+        return {"t": "Span", "c": content[:2]}
+    if kind == "Para" and content[0]["t"] == "Strong" and re.fullmatch(r"(Table|Figure) \d+\.", label := _text_of(content[0])):
+        style = "Table Caption" if label.startswith("Table") else "Image Caption"
+        return {"t": "Div", "c": [["", [], [["custom-style", style]]], [{"t": kind, "c": content}]]}
+    if kind == "Table":
+        rows = [*content[3][1], *(row for body in content[4] for row in body[3])]
+        columns = [[_text_of(cell) for cell in column] for column in zip(*(row[1] for row in rows), strict=True)]
+        needs = [max(max(map(len, " ".join(texts).split() or [""])), min(max(map(len, texts)), 70) ** 0.8) + 3 for texts in columns]
+        content[2] = [[spec[0], {"t": "ColWidth", "c": need / sum(needs)}] for spec, need in zip(content[2], needs, strict=True)]
+    return {"t": kind, "c": content}
+
+
+def to_docx(markdown: str, pictures: Mapping[str, bytes], study: Study) -> bytes:
+    place, sponsor = Place(study.file), beside_spec(study, "reference_doc")
+    if sponsor and not zipfile.is_zipfile(sponsor):
+        raise study.places["report.reference_doc"].error("`reference_doc` is not a Word file. Save it as .docx.")
+    tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=markdown.encode()))
+    tree["blocks"] = _adapted(tree["blocks"], pictures)
+    with tempfile.TemporaryDirectory() as folder:
+        for name, content in {**pictures, "styles.docx": sponsor.read_bytes() if sponsor else _house_styles()}.items():
+            Path(folder, name).write_bytes(content)
+        options = ("--reference-doc", "styles.docx", "--no-highlight", "--quiet", "-o", "-")
+        return _pandoc(place, "-f", "json", "-t", "docx", *options, text=json.dumps(tree).encode(), folder=folder)
