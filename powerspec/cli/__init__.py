@@ -24,6 +24,12 @@ _COMMANDS = {
 }
 
 
+def _without_write_errors(unraisable: Any) -> None:
+    """After a failed write has been reported, openpyxl's clean-up fails too, and would print a traceback."""
+    if not isinstance(unraisable.exc_value, OSError | ValueError):
+        sys.__unraisablehook__(unraisable)
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
@@ -39,6 +45,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
+        sys.unraisablehook = _without_write_errors
         try:
             status = super().invoke(ctx)
             sys.stdout.flush()

@@ -36,7 +36,8 @@ def add_strata(model: Model) -> None:
     used = {name for expression in model.calculation.inputs.values() for name in expression.names}
     means = [f"{group}.mean" for group in model.groups]
     implied = [name for name in means if name in model.rules and name not in model.inputs]
-    hidden = model.per_stratum | set(implied)
+    # Without a mean of the design's own to start from, an implied mean exists only within the strata.
+    hidden = model.per_stratum | set(implied if model.per_stratum & set(means) else ())
     checks = [check for check in model.checks if check.name in implied]
     model.checks = [check for check in model.checks if check.name not in hidden]
     model.columns = [name for name in model.columns if name not in hidden]

@@ -42,7 +42,9 @@ def _worded(model: Model, findings: Iterator[_Finding]) -> list[Problem]:
 
 def doubts(solved: Solved) -> list[Problem]:
     """Each doubt is raised once: about the plan if it applies there, and otherwise about the rows."""
-    tables = [(solved.rows.columns, True)] if solved.calculation.axes else []
+    # Once the plan is simulated, rules of thumb about the rows around it add nothing.
+    with_rows = solved.calculation.axes and solved.model.choices.get("simulate.rows") != "plan"
+    tables = [(solved.rows.columns, True)] if with_rows else []
     if solved.plan:
         tables.insert(0, (_as_columns(solved.plan), False))
     found: dict[str, _Finding] = {}
@@ -117,6 +119,8 @@ def _without_simulation(model: Model, columns: Columns) -> Iterator[tuple[str, s
     if test in ("wald", "score", "score_cc") and (clustered or estimates_spread):
         units = sum(columns[f"{group}.clusters"] for group in model.groups) if clustered else columns["n_total"]
         yield "few_clusters" if clustered else "small_for_z", "test", units < _FEW_UNITS, {"units": units}
+    if "r_squared" in model.inputs and choices["@by_group"]:
+        yield "unequal_slopes", "r_squared", np.ones(len(columns["status"]), dtype=bool), {}
     if choices["kind"] == "survival":
         ratio = columns[f"{model.groups[0]}.allocation"] / columns[f"{model.groups[1]}.allocation"]
         yield "unequal_survival", "design", np.abs(np.log(ratio)) > np.log(1.2), {}

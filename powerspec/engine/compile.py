@@ -224,8 +224,12 @@ def out_of_range(check: Check, scope: Scope) -> Problem:
 
 def _check_unknown(program: Program) -> None:
     model, unknown = program.model, program.model.unknown
+    if model.calculation.solve not in program.columns:
+        model.report(f"`{model.calculation.solve}` differs by stratum. Solve for `effect` instead.", "solve")
     if not model.has_formula:
         return
+    if unknown == "null_effect" and model.choices["hypothesis"] == "equivalence" and "between" not in model.choices:
+        model.report("Equivalence has a solution on either side, so add `between: [low, high]`.", "solve")
     if unknown in ("power", "half_width"):
         sources = program.upstream("@power" if unknown == "power" else "@achieved")
         if looped := sorted(sources & program.downstream(unknown) & set(model.supplied)):

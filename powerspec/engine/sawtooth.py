@@ -11,7 +11,6 @@ from powerspec.engine.statuses import Code
 from powerspec.stats import Values
 
 _LARGEST_FISHER_GROUP = 20_000
-_MOST_SIZES = 20_000_000
 
 
 def first_and_stable(scope: Scope, rows: Values, guesses: Values) -> tuple[Values, Values, Values]:
@@ -22,9 +21,6 @@ def first_and_stable(scope: Scope, rows: Values, guesses: Values) -> tuple[Value
     high = min(high, _LARGEST_FISHER_GROUP if fisher and model.unknown != "n" else limits.LARGEST_SIZE)
     guesses = np.clip(np.nan_to_num(guesses, nan=10), low, high)
     teeth = None if fisher else scope.vary({model.unknown: 1.0}).flat("@tooth")[rows]
-    # Refuse before the first row is enumerated, if the whole would be too much.
-    work = 100 * (40 + 4 * np.sqrt(guesses)) * (guesses + 100) if teeth is None else 0
-    limits.enforce("tables to enumerate", np.sum(work), 4 * limits.ENUMERATED_CELLS, "Use `test: score`, or fewer rows.")
     found = np.full((2, rows.size), np.nan)
     for index, row in enumerate(rows):
 
@@ -66,7 +62,7 @@ def _scan(
     while True:
         first, last_short = sizes[values >= 0][0], sizes[values < 0].max(initial=centre)
         steps = np.arange(np.floor((first - window - centre) / step), np.ceil((last_short + window - centre) / step) + 1)
-        limits.enforce("sizes to enumerate", steps.size, _MOST_SIZES, "Use `test: score` or `test: wald`.")
+        limits.enforce("sizes to enumerate", steps.size, limits.SCANNED_SIZES, limits.USE_A_FORMULA)
         new = np.setdiff1d(np.clip(centre + step * steps, low, high), sizes)
         if not new.size:
             break

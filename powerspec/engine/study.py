@@ -11,6 +11,7 @@ import numpy as np
 from powerspec import limits
 from powerspec.designs.model import Model
 from powerspec.engine.compile import compile_study, out_of_range, plan_scope
+from powerspec.engine.enumeration import check_enumeration
 from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
 from powerspec.engine.program import Program
 from powerspec.engine.solve import Solution
@@ -88,6 +89,7 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
     plan = working = None
     try:
         with np.errstate(all="ignore"):
+            check_enumeration(program, references)
             if calculation.has_plan:
                 working = solve_scope(plan_scope(program, references), bool(program.simulated), workers)
                 plan = _plan(program, working, references)

@@ -39,7 +39,8 @@ def differences(old: Lock, new: Lock) -> Iterator[Difference]:
         answers = compare.key_changes(plan, after) or ([] if changes else plan[:5])
         only = {after["settings"]["solve"], "n_total", "recruit_total", "status", *after["derive"]} if changes else None
         rows = compare.changed_rows(before, after, compare.agree_closely, only)
-        if before["row_count"] == after["row_count"] and any(c.section in ("grid", "scenarios") for c in changes):
+        same_rows = before["grid"] == after["grid"] and before["scenarios"].keys() == after["scenarios"].keys()
+        if before["row_count"] == after["row_count"] and not same_rows:
             rows = None  # they are no longer the same rows
         found = Difference(name, "", changes, answers, rows)
         moving = [c for c in changes if c.section in _MOVES_THE_PLAN and not c.name.startswith(("simulate.", "where"))]

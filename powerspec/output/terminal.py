@@ -10,6 +10,7 @@ from rich.text import Text
 
 from powerspec.designs.interim import look_times
 from powerspec.designs.model import Model
+from powerspec.designs.support import OMNIBUS
 from powerspec.engine.study import Solved, SolvedStudy
 from powerspec.engine.working import cautious_directions
 from powerspec.output.headline import answer_columns
@@ -44,7 +45,7 @@ def print_study(solved_study: SolvedStudy, file: TextIO) -> None:
 def _shown(name: str, value: Any, directions: Mapping[str, int]) -> str:
     if isinstance(value, str):
         return value
-    return "" if is_blank(value) else significant(value, 4 if name in directions else 6, directions.get(name, 0))
+    return "" if is_blank(value) else significant(value, 4 if name in directions or name.startswith("simulated") else 6, directions.get(name, 0))
 
 
 def _what_n_counts(solved: Solved, plan: Mapping[str, Any]) -> str:
@@ -58,9 +59,9 @@ def _what_n_counts(solved: Solved, plan: Mapping[str, Any]) -> str:
     names = [f"{group}.allocation" for group in model.groups]
     if all(value == 1 for value in allocations.values()) or not model.has(*names, *(f"{g}.n" for g in model.groups)):
         return f"n counts {unit}{' in each group' * (len(model.groups) > 1)}."
-    if None in allocations.values():
-        return f"Each group has n × its allocation {unit}."
-    return f"n counts sets of {' + '.join(f'{significant(x or 0)} {g}' for g, x in allocations.items())} {unit}."
+    if single := [group for group, value in allocations.items() if value == 1]:
+        return f"n counts {unit} in the group {single[0]}; each group has n × its allocation."
+    return f"n counts units of allocation: each group has n × its allocation {unit}."
 
 
 def _plan_lines(solved: Solved, plan: Mapping[str, Any], directions: Mapping[str, int]) -> Iterator[str]:
@@ -97,7 +98,8 @@ def _plan_lines(solved: Solved, plan: Mapping[str, Any], directions: Mapping[str
 def _test_line(model: Model) -> str:
     choices = model.choices
     aim = "" if choices["hypothesis"] == "difference" else f", {choices['hypothesis']}"
-    return f"{'One' if choices['sides'] == 1 else 'Two'}-sided {choices['test']} test{aim}: "
+    sides = "" if choices["test"] in OMNIBUS else f", {'one' if choices['sides'] == 1 else 'two'}-sided"
+    return f"Test {choices['test']}{sides}{aim}: "
 
 
 def _assumed(model: Model, plan: Mapping[str, Any]) -> list[str]:

@@ -61,7 +61,9 @@ def _explain(error: yaml.YAMLError, text: str, file: str) -> Exception:
         return Place(file, 1, 1).error("The file holds a character that YAML does not allow. Save it as UTF-8 text.")
     lines = [*text.split("\n"), "", ""]
     if "\t" in lines[mark.line]:
-        mark, message = mark, "This line is indented with a tab. Indent with spaces."
+        message = "This line is indented with a tab. Indent with spaces."
+    elif "depth" in cause:  # LibYAML looks ahead, and meets its own limit first
+        message = f"The nesting here is past the limit of {limits.NESTING} levels. No spec needs so many."
     elif "flow" in context and opened:
         mark, message = opened, "The bracket opened here is not closed, or a comma inside it is missing."
     elif "quoted scalar" in context and opened:

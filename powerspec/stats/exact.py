@@ -11,7 +11,6 @@ from powerspec.stats import Values
 
 AtLeast = Callable[[Values, Values, Values], Values]
 _TIE = 1 + 1e-10  # a p-value equal to alpha rejects, whatever its last bit
-_USE_A_FORMULA = "Use `test: score` or `test: wald`, which agree with the exact test at this size."
 
 
 def binomial_at_least(count: Values, size: Values, risk: Values) -> Values:
@@ -40,7 +39,7 @@ def critical_counts(binomial: bool, size: Values, null: Values, tail: Values) ->
     usable = (size > 0) & (null > 0) & (tail > 0) & (tail < 1) & (null < (1 if binomial else np.inf))
     size, null, tail = size[usable], null[usable], tail[usable]
     mean = size * null
-    limits.enforce("expected count in an exact test", mean.max(initial=0), limits.EXACT_SIZE, _USE_A_FORMULA)
+    limits.enforce("expected count in an exact test", mean.max(initial=0), limits.EXACT_SIZE, limits.USE_A_FORMULA)
     reach = -special.ndtri(tail) * np.sqrt(mean * (1 - null if binomial else 1))
     counts = []
     for side, p_value in zip((-1, 1), count_tails(binomial), strict=True):
@@ -78,7 +77,6 @@ def fisher_critical_counts(n1: int, n2: int, totals: Values, alpha: float, sides
     As in R's fisher.test, the two-sided p-value sums every table no more likely than the one seen.
     """
     size = n1 + n2
-    limits.enforce("participants in Fisher's exact test", size, limits.FISHER_TOTAL, _USE_A_FORMULA)
     centre = totals * n1 / size
     sd = np.sqrt(np.max(centre * (1 - totals / size)) * n2 / size)
     depth = np.sqrt(2 * (23 - np.log(alpha)))  # tables beyond this many SDs hold under 1e-10 of alpha
@@ -105,7 +103,7 @@ def fisher_critical_counts(n1: int, n2: int, totals: Values, alpha: float, sides
 def _fisher_tails(n1: float, n2: float, p1: float, p2: float, alpha: float, sides: int) -> tuple[float, float]:
     if not (n1 >= 1 and n2 >= 1 and 0 < p1 < 1 and 0 < p2 < 1 and 0 < alpha < 1):
         return np.nan, np.nan
-    limits.enforce("participants in Fisher's exact test", n1 + n2, limits.FISHER_TOTAL, _USE_A_FORMULA)
+    limits.enforce("participants in Fisher's exact test", n1 + n2, limits.FISHER_TOTAL, limits.USE_A_FORMULA)
     (x1, chance1), (x2, chance2) = _likely_counts(round(n1), p1), _likely_counts(round(n2), p2)
     totals = np.arange(x1[0] + x2[0], x1[-1] + x2[-1] + 1)
     low, high = fisher_critical_counts(round(n1), round(n2), totals, alpha, sides)
@@ -117,11 +115,4 @@ def _fisher_tails(n1: float, n2: float, p1: float, p2: float, alpha: float, side
 
 def fisher_tails(n1: Values, n2: Values, p1: Values, p2: Values, alpha: Values, sides: int) -> tuple[Values, Values]:
     """The chances that Fisher's test rejects with the first group's risk the lower, and the higher."""
-    cells = np.nansum(np.broadcast_arrays(fisher_cells(n1, n2, p1, p2), alpha)[0])
-    limits.enforce("tables to enumerate", cells, limits.ENUMERATED_CELLS, _USE_A_FORMULA)
     return np.vectorize(_fisher_tails, otypes=[float, float])(n1, n2, p1, p2, alpha, sides)
-
-
-def fisher_cells(n1: Values, n2: Values, p1: Values, p2: Values) -> Values:
-    """About how many tables one power needs."""
-    return 100 * (n1 * p1 * (1 - p1) + n2 * p2 * (1 - p2)) + 5000

@@ -78,22 +78,22 @@ def _plot(picture: Any, figure: Figure) -> None:
             marker=_MARKERS[style] if len(curve["x"]) <= 12 or not data["joined"] else None,
             markersize=4,
         )
-        if len(data["curves"]) > 1:
-            handles.append(line)
-            labels.append(_wrapped(label, 24))
+        handles.append(line)
+        labels.append(_wrapped(label, 24))
     for height in data["lines"]:
         axes.axhline(height, color="#555555", linewidth=0.8, linestyle=(0, (3, 3)), zorder=1)
     if data["plan"]:
-        axes.plot(*data["plan"], marker="D", markersize=7, markerfacecolor="white", color="black", linestyle="none", zorder=5)
-        box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
-        axes.annotate(figure.plan_label, data["plan"], xytext=(7, -13), textcoords="offset points", fontweight="bold", bbox=box)
+        diamond = {"marker": "D", "markersize": 7, "markerfacecolor": "white", "color": "black", "linestyle": "none"}
+        (mark,) = axes.plot(*data["plan"], zorder=5, **diamond)
+        handles.append(mark)
+        labels.append(figure.plan_label)
     _scale(axes, "x", data["x_scale"], [data["x"]], figure.units["x"])
     _scale(axes, "y", data["y_scale"], data["y"], figure.units["y"])
     axes.set_xlabel(_wrapped(figure.x_label, 70))
     axes.set_ylabel(_wrapped(figure.y_label, 42))
     axes.grid(color="#e3e3e3", linewidth=0.6)
     axes.set_axisbelow(True)
-    if handles:
+    if len(data["curves"]) > 1:
         legend = picture.legend(handles, [""] * len(labels), loc="outside right upper", frameon=False, handlelength=3.2)
         legend.set_title(_wrapped(figure.legend_title, 20))
         for text, label in zip(legend.get_texts(), labels, strict=True):

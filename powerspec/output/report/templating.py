@@ -19,6 +19,7 @@ from powerspec.resources import resource
 from powerspec.spec.study import Study
 from powerspec.spec.text import decode, read_bytes
 
+_SMALL_COUNTS = dict(enumerate(("one", "two", "three", "four", "five", "six", "seven", "eight", "nine"), 1))
 _IRREGULAR = {"people": "person", "women": "woman", "men": "man", "children": "child", "mice": "mouse"}
 
 
@@ -39,13 +40,14 @@ def _tex(value: float, digits: int = 6) -> str:
     if numbers.is_blank(value):
         return r"\infty"
     mantissa, _, exponent = numbers.significant(value, digits).replace(",", "").partition("e")
+    mantissa = f"{{{mantissa}}}" if value < 0 else mantissa  # a sign, not a subtraction
     return rf"{mantissa} \times 10^{{{int(exponent)}}}" if exponent else mantissa
 
 
 def _factor(value: float, digits: int = 6) -> str:
     """In brackets where a sign or an exponent would mislead."""
     text = _tex(value, digits)
-    return f"({text})" if text.startswith("-") or "times" in text else text
+    return f"({text})" if "-" in text or "times" in text else text
 
 
 def _prose(text: str) -> str:
@@ -67,10 +69,17 @@ def _singular(noun: str) -> str:
     return start + space + _IRREGULAR.get(last, re.sub("s$", "", re.sub("ies$", "y", last)))
 
 
+class _Templates(FileSystemLoader):
+    def get_source(self, environment: Any, template: str) -> tuple[str, str, Callable[[], bool]]:
+        """`trim_blocks` would glue a line of prose that ends in a tag to the next; a space after the tag stops that."""
+        source, file, is_current = super().get_source(environment, template)
+        return re.sub(r"(?m)^( +\S.*\S\{% end(?:if|for) %\})$", r"\1 ", source), file, is_current
+
+
 @cache
 def _environment() -> ImmutableSandboxedEnvironment:
     environment = ImmutableSandboxedEnvironment(
-        loader=FileSystemLoader(resource("templates")), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+        loader=_Templates(resource("templates")), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {
         "number": _or_dash(numbers.typeset),
@@ -83,9 +92,10 @@ def _environment() -> ImmutableSandboxedEnvironment:
         "paragraph": lambda text: f"\n\n{_prose(text)}\n\n",
         "math": lambda text: f"\n\n```math\n{' '.join(text.split())}\n```\n\n",
         "row": lambda text: f"| {_prose(text)} |\n",
+        "in_words": lambda count: _SMALL_COUNTS.get(count) or numbers.typeset(count),
         "series": _series,
         "singular": _singular,
-        "sentence_case": lambda text: text[:1].upper() + text[1:],
+        "sentence_case": lambda text: text if re.match("[tz] test", text) else text[:1].upper() + text[1:],
         "with_article": lambda noun: f"{'an' if re.match('[aeio]', noun, re.IGNORECASE) else 'a'} {noun}",
     }
     environment.tests["blank"] = numbers.is_blank

@@ -1,0 +1,13 @@
+powerspec: 1
+title: Paired measurements
+outcome: the measurement
+design:
+  kind: paired
+  family: normal
+  sd: 10               # of one measurement
+  correlation: 0.6     # between the two
+effect: 3
+alpha: 0.05            # two-sided
+power: 0.9
+dropout: 10%           # recruited, but not analysed
+solve: n               # or power, effect, alpha or another input; then give n and remove that one

@@ -1,0 +1,12 @@
+powerspec: 1
+title: Superiority by a margin
+outcome: the fall in pain score
+design: {family: normal, sd: 2}
+hypothesis: superiority
+better: higher
+margin: 0.5            # the difference must be shown to exceed this
+effect: 1.5            # the difference expected
+alpha: 0.025           # one-sided
+power: 0.9
+dropout: 10%           # recruited, but not analysed
+solve: n               # or power, effect, alpha or another input; then give n and remove that one

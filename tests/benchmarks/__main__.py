@@ -1,0 +1,34 @@
+"""powerspec beside its peers, on the same work in one run: `python -m tests.benchmarks [NAME...]`.
+
+Each benchmark first checks that the answers agree. A peer that is not installed is reported and passed over.
+"""
+
+import sys
+
+from tests.benchmarks import peers, scale
+from tests.benchmarks.timing import MissingPeer
+
+BENCHMARKS = {
+    function.__name__: function
+    for function in (
+        peers.t_sizes_against_r,
+        peers.t_sizes_against_statsmodels,
+        peers.closed_form_sizes,
+        peers.kruskal_wallis,
+        peers.simulated_t_test,
+        peers.survival_with_looks,
+        peers.start_up,
+        scale.ten_million_rows,
+        scale.simulation_on_all_cores,
+    )
+}
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or BENCHMARKS:
+        if name not in BENCHMARKS:
+            sys.exit(f"There is no benchmark {name}. Use {', '.join(BENCHMARKS)}.")
+        try:
+            for line in BENCHMARKS[name]():
+                print(f"{name}: {line}", flush=True)
+        except MissingPeer as error:
+            print(f"{name}: not run, because {error}")
