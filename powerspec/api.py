@@ -51,6 +51,7 @@ def run(spec: Source, *, jobs: int | None = None) -> Result:
 def powercal(
     *,
     nunit: ArrayLike | None = None,
+    n: ArrayLike | None = None,
     power: ArrayLike | None = None,
     alpha: ArrayLike | None = None,
     delta: ArrayLike | None = None,
@@ -61,7 +62,11 @@ def powercal(
     """The one of Newson's five quantities that is left out, for a two-sided test, as Stata's `powercal` gives it.
 
     Arguments broadcast. The result is an array (a float for scalar arguments), with NaN where Stata gives missing.
+    `n` is another name for `nunit`, as in specs.
     """
+    if n is not None and nunit is not None:
+        raise Place("powercal").error("`n` and `nunit` are the same quantity. Give one.")
+    nunit = n if nunit is None else nunit
     given = {"nunit": nunit, "power": power, "alpha": alpha, "delta": delta, "sdinf": sdinf}
     if sum(value is None for value in given.values()) != 1:
         raise Place("powercal").error(f"Give exactly four of {listing(given, 'and')}; the fifth is the result.")
@@ -69,7 +74,9 @@ def powercal(
     try:
         np.broadcast_shapes(*(value.shape for value in values.values()))
     except ValueError:
-        raise Place("powercal").error("The arguments have shapes that do not broadcast. Give them one length.") from None
+        raise Place("powercal").error(
+            "The arguments have shapes that do not broadcast. Give them one length."
+        ) from None
     with np.errstate(all="ignore"):
         result = _fifth(values, values.get("tdf"))
         result = round_up(result) if nunit is None and ceiling else result

@@ -31,7 +31,13 @@ def one(family, link, **keys):
     return {"family": family, "link": link, "groups": {"a": {}}, **keys}
 
 
-SURVIVAL = {"kind": "survival", "groups": {"a": {}, "b": {"median": 12}}, "accrual": 12, "follow_up": 9, "loss_hazard": 0.01}
+SURVIVAL = {
+    "kind": "survival",
+    "groups": {"a": {}, "b": {"median": 12}},
+    "accrual": 12,
+    "follow_up": 9,
+    "loss_hazard": 0.01,
+}
 THREE = {"a": {"mean": 10}, "b": {"mean": 10.3}, "c": {"mean": 10.6}}
 WELCH = {"family": "normal", "groups": {"a": {"sd": 2, "allocation": 2}, "b": {"sd": 1}}}
 TREND = {g: {"mean": mean, "weight": w} for g, mean, w in (("a", 0.3, -1), ("b", 0.36, 0.5), ("c", 0.4, 0.5))}
@@ -70,7 +76,9 @@ DESIGNS = {
     "influence": spec_of({"kind": "influence", "link": "atanh", "sdinf": 1.2}, effect=0.2, test="wald"),
     "paired": spec_of({"kind": "paired", "family": "normal", "sd": 2, "correlation": 0.4}, effect=0.4, test="t"),
     "crossover": spec_of({"kind": "crossover", "family": "lognormal", "cv": 0.3}, effect=1.08, test="t"),
-    "dupont": spec_of({"kind": "matched", "exposed": 0.3, "controls": 3, "correlation": 0.2}, effect=1.2, test="dupont"),
+    "dupont": spec_of(
+        {"kind": "matched", "exposed": 0.3, "controls": 3, "correlation": 0.2}, effect=1.2, test="dupont"
+    ),
     "ury": spec_of({"kind": "matched", "exposed": 0.3, "controls": 2}, effect=1.2, test="ury"),
     "mcnemar": spec_of({"kind": "matched", "discordant": 0.4}, effect=1.25, test="mcnemar"),
     "trend, cohort": spec_of({"kind": "dose_response", "exposure_sd": 4, "per": 2}, effect=1.1, test="wald"),
@@ -106,7 +114,9 @@ def with_feature(spec, feature):
             return spec | {"hypothesis": "noninferiority", "better": "higher" if up else "lower", "margin": margin}
         if feature == "equivalence":
             return spec | {"hypothesis": "equivalence", "margin": size**2 if ratio else 2 * size}
-        return changed(spec, hypothesis="precision", power=None, null_effect=None, half_width=size**0.7 if ratio else 0.7 * size)
+        return changed(
+            spec, hypothesis="precision", power=None, null_effect=None, half_width=size**0.7 if ratio else 0.7 * size
+        )
     if feature == "interim":
         futility = {"spending": "kim_demets", "rho": 2}
         return spec | {"interim": {"at": [0.4, 0.7], "spending": "obrien_fleming", "futility": futility}}

@@ -23,7 +23,12 @@ solve: n
 # Seeded, so that every run tries the same inputs. FUZZ_EXAMPLES=20000 makes a longer hunt.
 examples = int(os.environ.get("FUZZ_EXAMPLES", 150))
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, max_examples=examples, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=examples,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

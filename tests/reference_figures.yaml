@@ -46,7 +46,7 @@ Means:
     spec: {design: {family: normal, sd: 14, groups: {a: {mean: 2}, b: {mean: 6}, c: {mean: 9}}}, test: anova, power: 0.9, solve: n}
     figures: {n_exact: 101.553}
   - what: Baseline adjustment, R² 0.36, 40 a group
-    source: Noncentral t on 77 degrees of freedom with SD 8, by R's `pt`
+    source: The noncentral t on 77 degrees of freedom, worked out in R
     spec: {design: {family: normal, sd: 10, r_squared: 0.36}, effect: 5, n: 40, solve: power}
     figures: {power: 0.7881744}
 Geometric means and ranks:
@@ -103,7 +103,7 @@ Proportions:
     spec: {design: {family: bernoulli, link: logit, groups: {cases: {n: 100}, controls: {n: 200, mean: 0.25}}}, effect: 2, solve: power}
     figures: {se: 0.261, power: 0.755}
   - what: Two strata pooled by inverse variance
-    source: Woolf's variances, worked out from the four cells of each stratum
+    source: Woolf's variances, worked out in R
     spec: {design: {family: bernoulli, link: logit, allocation: "1:2", strata: {young: {share: 0.6, control.mean: 0.1},
            old: {share: 0.4, control.mean: 0.4}}}, effect: 2, power: 0.9, solve: n}
     figures: {sdinf: 2.96521}

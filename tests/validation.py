@@ -27,13 +27,24 @@ def comparisons(case):
     for column, figure in case["figures"].items():
         stated = isinstance(figure, list)
         value = Decimal(figure[0] if stated else figure)
-        yield column, value, plan[column], figure[1] if stated else Decimal(5).scaleb(value.as_tuple().exponent - 1), stated
+        yield (
+            column,
+            value,
+            plan[column],
+            figure[1] if stated else Decimal(5).scaleb(value.as_tuple().exponent - 1),
+            stated,
+        )
 
 
 def tables():
     lines = []
     for section, cases in SECTIONS.items():
-        lines += [f"### {section}", "", "| Study | Source | Column | Source's value | Ours |", "| --- | --- | --- | ---: | ---: |"]
+        lines += [
+            f"### {section}",
+            "",
+            "| Study | Source | Column | Source's value | Ours |",
+            "| --- | --- | --- | ---: | ---: |",
+        ]
         for case in cases:
             start = f"{case['what']} | {case['source']}"
             for column, value, ours, tolerance, stated in comparisons(case):

@@ -15,7 +15,9 @@ from powerspec.engine.workers import Workers, dask_client
 from powerspec.errors import Place, Problem, SpecError
 from powerspec.spec.reader import looks_like_spec
 
-paths_argument = click.argument("paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False))
+paths_argument = click.argument(
+    "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
 
 
 def work_options(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -53,7 +55,9 @@ class Batch:
             specs = [file for file in files if not (is_folder or only_specs) or looks_like_spec(file)]
             passed_over += len(files) - len(specs)
             if is_folder and not specs:
-                self.fail(path, Place(str(path)).error("No spec was found here. A spec is a YAML file with `powerspec: 1`."))
+                self.fail(
+                    path, Place(str(path)).error("No spec was found here. A spec is a YAML file with `powerspec: 1`.")
+                )
             for spec in specs:
                 found.setdefault(os.path.realpath(spec), spec)
         self.specs = list(found.values())
@@ -83,7 +87,9 @@ class Batch:
             if os.environ.get("POWERSPEC_DEBUG"):
                 raise
             cause = f"{type(error).__name__}: {error}"
-            self.fail(path, Place(str(path)).error(f"This is a fault in powerspec ({cause}). Please report it with the spec."))
+            self.fail(
+                path, Place(str(path)).error(f"This is a fault in powerspec ({cause}). Please report it with the spec.")
+            )
 
     def solve_each(
         self, jobs: int | None, scheduler: str | None, settings: Sequence[tuple[str, str]] = ()
@@ -103,7 +109,8 @@ def _progress_bar() -> Iterator[Callable[[str, int, int], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    started, shown = time.monotonic(), []
+    started = time.monotonic()
+    shown: list[Any] = []
 
     def update(what: str, done: int, total: int) -> None:
         if not shown and time.monotonic() - started > 0.5:

@@ -12,7 +12,9 @@ from powerspec.output.lock import lock_path, read_lock
 
 @click.command("check")
 @paths_argument
-@click.option("--format", "form", type=click.Choice(["text", "github"], False), default="text", help="github adds annotations.")
+@click.option(
+    "--format", "form", type=click.Choice(["text", "github"], False), default="text", help="github adds annotations."
+)
 @click.option("--junit", type=click.Path(path_type=Path, dir_okay=False), help="Also write a JUnit XML report.")
 @only_specs_option
 @work_options

@@ -12,19 +12,23 @@ from powerspec.engine.workers import Workers
 from powerspec.errors import Place, SpecError
 from powerspec.output import diff
 from powerspec.output.lock import SUFFIX, Lock, make_lock, read_lock
-from powerspec.spec.calculation import Locate
+from powerspec.spec.study import Locate
 
 
 def _from_git(revision: str, path: str) -> bytes | None:
     try:
-        done = subprocess.run(["git", "cat-file", "blob", "--end-of-options", f"{revision}:{path}"], capture_output=True)
+        done = subprocess.run(
+            ["git", "cat-file", "blob", "--end-of-options", f"{revision}:{path}"], capture_output=True
+        )
     except OSError:
         raise Place(f"{revision}:{path}").error("Reading a revision needs git, which is not installed.") from None
     return None if done.returncode else done.stdout
 
 
 def _snapshot(path: Path, locate: Locate | None = None) -> Lock:
-    if path.name.endswith(SUFFIX) or (path.suffix == ".json" and path.is_file() and b'"powerspec_lock"' in path.read_bytes()):
+    if path.name.endswith(SUFFIX) or (
+        path.suffix == ".json" and path.is_file() and b'"powerspec_lock"' in path.read_bytes()
+    ):
         return read_lock(path)
     return make_lock(solve_study(*prepare(path, locate=locate), Workers()))
 
@@ -34,9 +38,13 @@ def _load(source: str) -> Lock:
     if os.path.exists(source) or not colon:
         return _snapshot(Path(source))
     # Git reads a path from the top of the repository; people also write it from where they stand.
-    found = [(path, content) for path in (written, f"./{written}") if (content := _from_git(revision, path)) is not None]
+    found = [
+        (path, content) for path in (written, f"./{written}") if (content := _from_git(revision, path)) is not None
+    ]
     if not found:
-        raise Place(source).error("This is neither a file nor a REV:path that git knows. Check the revision and the path.")
+        raise Place(source).error(
+            "This is neither a file nor a REV:path that git knows. Check the revision and the path."
+        )
     path, content = found[0]
     with tempfile.TemporaryDirectory() as folder:
 
@@ -60,7 +68,9 @@ def _load(source: str) -> Lock:
 @click.command("diff")
 @click.argument("old")
 @click.argument("new")
-@click.option("--format", "form", type=click.Choice(["text", "md"], False), default="text", help="md suits a pull request.")
+@click.option(
+    "--format", "form", type=click.Choice(["text", "md"], False), default="text", help="md suits a pull request."
+)
 def command(old: str, new: str, form: str) -> None:
     """Show what changed in the assumptions, and what that did to the answers.
 

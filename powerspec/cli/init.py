@@ -13,7 +13,9 @@ _SCHEMA_COPY = "powerspec.schema.json"
 
 @click.command("init", epilog=f"Designs: {', '.join(_STARTERS)}.")
 @click.argument("design", default="means")
-@click.option("-o", "--output", type=click.Path(path_type=Path), help=f"Write this new file, with {_SCHEMA_COPY} beside it.")
+@click.option(
+    "-o", "--output", type=click.Path(path_type=Path), help=f"Write this new file, with {_SCHEMA_COPY} beside it."
+)
 def command(design: str, output: Path | None) -> None:
     """Print a commented starter spec for DESIGN (default: means).
 

@@ -42,7 +42,9 @@ def _in_range(text: str, count: int) -> np.ndarray:
         first, last = (int(end) if int(end) >= 0 else count + 1 + int(end) for end in (ends[0], ends[-1]))
         if 1 <= first <= last <= count:
             return (np.arange(1, count + 1) >= first) & (np.arange(1, count + 1) <= last)
-    raise Place("--in").error(f"`{text}` is not a range within the {count} rows. Write A/B, as in 1/{count}, or use f and l.")
+    raise Place("--in").error(
+        f"`{text}` is not a range within the {count} rows. Write A/B, as in 1/{count}, or use f and l."
+    )
 
 
 def _written(value: Any) -> str:
@@ -65,7 +67,9 @@ def _echoed(table: Table, column: int) -> list[str]:
 
 @click.command("powercal")
 @click.argument("newvar")
-@click.option("--data", type=click.Path(path_type=Path, readable=False), help="CSV, TSV, .xlsx or .dta. Default: one row.")
+@click.option(
+    "--data", type=click.Path(path_type=Path, readable=False), help="CSV, TSV, .xlsx or .dta. Default: one row."
+)
 @click.option("--obs", type=click.IntRange(1, 1_000_000), help="Without --data: this many rows, as Stata's `set obs`.")
 @click.option("--if", "condition", metavar="EXPR", help="Compute only where this is true.")
 @click.option("--in", "rows", metavar="A/B", help="Compute only in these rows.")

@@ -1,5 +1,6 @@
+import hashlib
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import click
@@ -7,8 +8,8 @@ import click
 from powerspec.cli.batch import Batch, paths_argument, say, work_options
 from powerspec.engine.advice import doubts
 from powerspec.errors import Place
-from powerspec.output.files import write_atomically
-from powerspec.output.report import IndexEntry, render_index, render_report
+from powerspec.output.files import atomic
+from powerspec.output.report import Content, IndexEntry, render_index, render_report
 
 
 def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:
@@ -26,32 +27,64 @@ def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:
     return stems
 
 
+def _chunks(content: Content) -> Iterable[bytes]:
+    return [content] if isinstance(content, bytes) else content()
+
+
+def _holds(path: Path, content: Content) -> bool:
+    """Whether the file is this content. Git may have changed the line ends of a text file."""
+    with path.open("rb") as file:
+        digests = hashlib.sha256(), hashlib.sha256()
+        for digest, chunks in zip(digests, (iter(lambda: file.read(1 << 20), b""), _chunks(content)), strict=True):
+            for chunk in chunks:
+                digest.update(chunk.replace(b"\r", b""))
+    return digests[0].digest() == digests[1].digest()
+
+
 @click.command("report")
 @paths_argument
-@click.option("-f", "--format", "forms", type=click.Choice(["html", "md", "docx"], False), multiple=True, help="Default: html. May be repeated.")
-@click.option("-o", "--output", "folder", type=click.Path(path_type=Path, file_okay=False), default="reports", help="The folder to write to.", show_default=True)
+@click.option(
+    "-f",
+    "--format",
+    "forms",
+    type=click.Choice(["html", "md", "docx"], False),
+    multiple=True,
+    help="Default: html. May be repeated.",
+)
+@click.option(
+    "-o",
+    "--output",
+    "folder",
+    type=click.Path(path_type=Path, file_okay=False),
+    default="reports",
+    help="The folder to write to.",
+    show_default=True,
+)
 @click.option("--check", is_flag=True, help="Write nothing; fail if the reports there are stale.")
 @work_options
-def command(paths: tuple[Path, ...], forms: tuple[str, ...], folder: Path, check: bool, jobs: int | None, scheduler: str | None) -> int:
+def command(
+    paths: tuple[Path, ...], forms: tuple[str, ...], folder: Path, check: bool, jobs: int | None, scheduler: str | None
+) -> int:
     """Write each spec's sample-size appendix to DIR/<stem>.<format>, and an index for a folder of specs."""
     batch, forms = Batch(paths), tuple(dict.fromkeys(forms)) or ("html",)
     with_index = any(os.path.isdir(path) for path in paths)
     stems = _stems(batch.specs, {"index"} if with_index else set())
     entries = {path: IndexEntry(stem, path.name) for path, stem in stems.items()}
 
-    def deliver(files: Mapping[str, bytes]) -> None:
+    def deliver(files: Mapping[str, Content]) -> None:
         for name, content in files.items():
             target = folder / name
-            found = target.read_bytes() if target.is_file() else None
-            # Git may have changed the line ends of a text file.
-            if found is not None and content in (found, found.replace(b"\r\n", b"\n")):
+            if target.is_file() and _holds(target, content):
                 state = "up to date"
             elif check:
-                cause = "missing" if found is None else "stale"
-                batch.note_failures([Place(str(target)).problem(f"This report is {cause}. Run `powerspec report` again.")])
+                cause = "stale" if target.is_file() else "missing"
+                batch.note_failures(
+                    [Place(str(target)).problem(f"This report is {cause}. Run `powerspec report` again.")]
+                )
                 continue
             else:
-                write_atomically(target, content)
+                with atomic(target) as file:
+                    file.writelines(_chunks(content))
                 state = "written"
             if target.suffix[1:] in forms:
                 click.echo(f"{target}: {state}")

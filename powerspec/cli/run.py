@@ -30,12 +30,19 @@ _WRITERS = {"table": _write_table, "csv": exports.write_csv, "json": exports.wri
 
 @click.command("run")
 @paths_argument
-@click.option("-f", "--format", "form", type=click.Choice(list(_WRITERS), False), help="Default: by -o's ending, or table.")
+@click.option(
+    "-f", "--format", "form", type=click.Choice(list(_WRITERS), False), help="Default: by -o's ending, or table."
+)
 @click.option("-o", "--output", type=click.Path(path_type=Path, dir_okay=False), help="Write to this file.")
 @click.option("--set", "settings", metavar="NAME=VALUE", multiple=True, help="Override an input for this run.")
 @work_options
 def command(
-    paths: tuple[Path, ...], form: str | None, output: Path | None, settings: tuple[str, ...], jobs: int | None, scheduler: str | None
+    paths: tuple[Path, ...],
+    form: str | None,
+    output: Path | None,
+    settings: tuple[str, ...],
+    jobs: int | None,
+    scheduler: str | None,
 ) -> int:
     """Solve specs. A PATH is a spec or a folder of them; a bad spec does not stop the others."""
     ending = output.suffix[1:].lower() if output else ""

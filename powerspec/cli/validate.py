@@ -6,7 +6,9 @@ from powerspec.cli.batch import Batch, counted, paths_argument, say
 from powerspec.engine.advice import gaps
 from powerspec.engine.study import prepare
 
-only_specs_option = click.option("--only-specs", is_flag=True, help="Pass over named files that are not specs, as in a folder.")
+only_specs_option = click.option(
+    "--only-specs", is_flag=True, help="Pass over named files that are not specs, as in a folder."
+)
 
 
 @click.command("validate")
@@ -18,7 +20,10 @@ def command(paths: tuple[Path, ...], strict: bool, only_specs: bool) -> int:
     batch = Batch(paths, only_specs)
     for path in batch.specs:
         with batch.guarding(path):
-            warnings = list(dict.fromkeys(gap for program in prepare(path)[1].values() for gap in gaps(program.model)))
+            study, programs = prepare(path)
+            for key in ("template", "reference_doc"):
+                study.report_file(key)
+            warnings = list(dict.fromkeys(gap for program in programs.values() for gap in gaps(program.model)))
             say(warnings, "warning: ")
             click.echo(f"{path}: valid" + f", with {counted(len(warnings), 'warning')}" * bool(warnings))
             batch.status = max(batch.status, int(strict and bool(warnings)))

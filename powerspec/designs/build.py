@@ -68,7 +68,9 @@ def expressions(calculation: Calculation) -> list[tuple[str, Expression]]:
         for name, levels in axis.levels.items():
             for index, expression in levels.others.items():
                 if expression:
-                    found.append((f"scenarios.{axis.labels[index]}.{name}" if axis.labels else f"grid.{name}", expression))
+                    found.append(
+                        (f"scenarios.{axis.labels[index]}.{name}" if axis.labels else f"grid.{name}", expression)
+                    )
     return found
 
 
@@ -105,7 +107,9 @@ def _add_search_and_simulation(model: Model) -> None:
 def _add_parameters(model: Model) -> None:
     calculation, used = model.calculation, names_used(model.calculation)
     for name in dict.fromkeys([*calculation.parameters, *calculation.varied, model.unknown, *model.per_stratum]):
-        implicit = name in used and name not in calculation.inputs and (name in model.supplied or name not in model.rules)
+        implicit = (
+            name in used and name not in calculation.inputs and (name in model.supplied or name not in model.rules)
+        )
         if name not in model.inputs and (name in calculation.parameters or implicit):
             model.rules.setdefault(name, BLANK)
             model.inputs[name] = REAL
@@ -123,7 +127,11 @@ def _check_all_used(model: Model) -> None:
     if model.unknown not in model.inputs:
         name = model.unknown
         if name in model.rules:
-            fix = "Solve for the spread, or use `kind: influence`." if name == "sdinf" else "Solve for an input, such as `n`."
+            fix = (
+                "Solve for the spread, or use `kind: influence`."
+                if name == "sdinf"
+                else "Solve for an input, such as `n`."
+            )
             model.report(f"`{name}` is a result in this design, so it cannot be the unknown. {fix}", "solve")
         else:
             hint = did_you_mean(name, model.inputs, "Use `n`, `power`, `alpha`, `effect` or another input.")
@@ -132,7 +140,9 @@ def _check_all_used(model: Model) -> None:
     for axis in calculation.axes:
         for name, levels in axis.levels.items():
             if name in calculation.parameters and name not in used:
-                model.report(f"`{name}` is varied, but no expression uses it. Use it, or remove it.", f"grid.{name}", name)
+                model.report(
+                    f"`{name}` is varied, but no expression uses it. Use it, or remove it.", f"grid.{name}", name
+                )
             gaps = [index for index, expression in levels.others.items() if expression is None]
             if gaps and axis.labels and name in model.inputs and name not in {*calculation.inputs, *model.defaults}:
                 fix = "Give it there, or in the plan."
@@ -148,7 +158,11 @@ def _unused(model: Model, name: str) -> str:
         if need := _NEEDS.get(last, _NEEDS.get(first)):
             return f"`{name}` is not used by this design; it goes with {need}. Add that, or remove it."
         stated = ", ".join(f"{key}: {model.choices[key]}" for key in ("kind", "family", "test") if key in model.choices)
-        meant = closest(name, [other for other in model.inputs if not model.has(other)] if "." not in name else model.inputs)
-        return f"`{name}` is not used by this design ({stated}). " + (f"Did you mean `{meant}`?" if meant else "Remove it.")
+        meant = closest(
+            name, [other for other in model.inputs if not model.has(other)] if "." not in name else model.inputs
+        )
+        return f"`{name}` is not used by this design ({stated}). " + (
+            f"Did you mean `{meant}`?" if meant else "Remove it."
+        )
     hint = did_you_mean(name, model.inputs, "Use it in an expression, or remove it.")
     return f"`{name}` is not an input of this design, and no expression uses it. {hint}"

@@ -24,7 +24,9 @@ def build(model: Model) -> Test:
         allocation["controls"] = alias("controls")
     add_effect(model, "logit" if sampled else "log")
     add_sizes(model, list(allocation), allocation)
-    model.define("sdinf", lambda s: s["per"] * np.sqrt(1 + (1 / s["controls"] if sampled else 0)) / s["exposure_sd"], True)
+    model.define(
+        "sdinf", lambda s: s["per"] * np.sqrt(1 + (1 / s["controls"] if sampled else 0)) / s["exposure_sd"], True
+    )
     add_se_from_sdinf(model)
     model.sampler = Sampler(partial(_draw, model), lambda row: 4)
     return Test()

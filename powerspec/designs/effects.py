@@ -1,6 +1,6 @@
 """The effect on its two scales: `effect`, as people state it, and `delta`, on the link scale from the null."""
 
-from powerspec.designs.model import Model, Rule, constant
+from powerspec.designs.model import Model, Rule, alias, constant
 from powerspec.stats.links import effect_scale
 from powerspec.stats.ranges import REAL
 
@@ -35,4 +35,5 @@ def add_effect(model: Model, link: str, implied: Rule | None = None) -> None:
         model.define("effect", lambda s: scale.invert(s["@contrast"]), show=True)
         model.limit("effect", scale.domain, "delta")
     if "delta" not in model.inputs:
-        model.define("delta", lambda s: s["@contrast"] - s["@null"], show=True)
+        shifted = model.has("null_effect")
+        model.define("delta", (lambda s: s["@contrast"] - s["@null"]) if shifted else alias("@contrast"), show=True)

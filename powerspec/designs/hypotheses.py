@@ -35,7 +35,9 @@ def add_question(model: Model) -> None:
     if model.choose("hypothesis", "difference") != "precision":
         model.take("power", PROBABILITY, missing="Give the target, as in `power: 0.9`, or write `solve: power`.")
     elif model.has("power"):
-        model.refuse("`hypothesis: precision` has no `power`. Give or solve for `half_width` instead.", "power", "solve")
+        model.refuse(
+            "`hypothesis: precision` has no `power`. Give or solve for `half_width` instead.", "power", "solve"
+        )
 
 
 def add_hypothesis(model: Model, test: Test) -> None:
@@ -121,7 +123,10 @@ def _add_margin(model: Model) -> None:
     hypothesis, link = model.choices["hypothesis"], model.choices["@link"]
     better = model.choose("better")
     if better is None:
-        model.refuse(f"`hypothesis: {hypothesis}` needs `better: higher` or `better: lower`.", "hypothesis")
+        fix = (
+            "" if model.has("margin") else " It also needs a `margin`; to test for any difference, remove `hypothesis`."
+        )
+        model.refuse(f"`hypothesis: {hypothesis}` needs `better: higher` or `better: lower`.{fix}", "hypothesis")
     if model.has("margin.lower", "margin.upper"):
         model.refuse(f"`hypothesis: {hypothesis}` has one margin. Give a single number.", "margin")
     side = 1 if better == "higher" else -1

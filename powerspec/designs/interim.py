@@ -70,11 +70,19 @@ def add_interim(model: Model) -> None:
         model.rules[FIXED + name] = shrunk(name)
     model.branch(FIXED, shared={"alpha", "power", "@tail", "@rounded", *(f"{g}.allocation" for g in model.groups)})
     model.fixed = FIXED
-    model.define("@bounds", lambda s: sequential.boundaries(schedule, s["@tail"], s["power"], shape(s), futility_shape(s)))
-    model.define("inflation", lambda s: (s["@bounds"].drift / (probit(s["power"]) - probit(s["@tail"]))) ** 2, show=True)
+    model.define(
+        "@bounds", lambda s: sequential.boundaries(schedule, s["@tail"], s["power"], shape(s), futility_shape(s))
+    )
+    model.define(
+        "inflation", lambda s: (s["@bounds"].drift / (probit(s["power"]) - probit(s["@tail"]))) ** 2, show=True
+    )
     model.define("@drift", lambda s: np.sqrt(s["inflation"]) * (probit(s[FIXED + "@power"]) - probit(s["@tail"])))
-    model.define("@stops", lambda s: sequential.stopping_chances(times, *s["@bounds"][:2], s["@drift"]))
-    model.define("@null_stops", lambda s: sequential.stopping_chances(times, *s["@bounds"][:2], 0.0))
+    model.define(
+        "@stops", lambda s: sequential.stopping_chances(times, s["@bounds"].upper, s["@bounds"].lower, s["@drift"])
+    )
+    model.define(
+        "@null_stops", lambda s: sequential.stopping_chances(times, s["@bounds"].upper, s["@bounds"].lower, 0.0)
+    )
     model.define("@achieved", lambda s: np.minimum(s["@stops"][0].sum(-1), 1))
     model.define("@excess", alias(FIXED + "@excess"))
     for number in range(1, len(times) + 1):

@@ -39,7 +39,7 @@ def build(model: Model) -> Test:
     model.define("sdinf", lambda s: 1 / np.sqrt(s["@moments"][1]), show=True)
     add_se_from_sdinf(model)
     model.sampler = Sampler(partial(_draw, model), lambda row: 2 * (row["controls"] + 1))
-    return Test({"dupont": partial(_dupont, model), "ury": _ury, "mcnemar": _connor}[test])
+    return Test(partial(_dupont, model) if test == "dupont" else _ury if test == "ury" else _connor)
 
 
 def _add_exposure(model: Model) -> None:
@@ -91,7 +91,8 @@ def _moments(model: Model, s: Names, ratio: Values) -> tuple[Values, Values]:
     """For one set, the mean and variance of the count of exposed cases in discordant sets, at this odds ratio."""
     controls, exposure = s["controls"], s["@exposure"] if "exposed" in model.inputs else None
     most = np.max(np.where(controls <= limits.MATCHED_CONTROLS, controls, 1), initial=1)
-    mean = variance = 0.0
+    mean: Values = 0.0
+    variance: Values = 0.0
     for exposed in range(1, int(most) + 1):
         sets = s["discordant"] if exposure is None else _sets(exposure, controls, exposed)
         chance = _case_chance(exposed, controls, ratio)

@@ -79,7 +79,12 @@ def add_means(model: Model, groups: Sequence[str]) -> None:
     elif not implied:
         if has_effect(model):
             fix = "Leave out the mean that should move." if model.unknown in ("effect", "delta") else "Remove one."
-            model.refuse(f"The effect is fixed twice: by itself, and by {listing(names, 'and')}. {fix}", "effect", "delta", *names)
+            model.refuse(
+                f"The effect is fixed twice: by itself, and by {listing(names, 'and')}. {fix}",
+                "effect",
+                "delta",
+                *names,
+            )
         add_effect(model, link, lambda s: contrast_of(model, s, groups))
     elif len(implied) == 1 and has_effect(model):
         add_effect(model, link)

@@ -120,7 +120,9 @@ class Model:
         if default is not None:
             self.defaults[name] = default
         elif not self.has(name):
-            self.report(f"`{name}` is missing. {missing or 'Add it under `design`.'}", name, *["design"] * (not missing))
+            self.report(
+                f"`{name}` is missing. {missing or 'Add it under `design`.'}", name, *["design"] * (not missing)
+            )
         self.rules.setdefault(name, BLANK if default is None else constant(default))
         self.inputs[name] = range
         self.show(name)

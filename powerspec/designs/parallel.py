@@ -72,13 +72,17 @@ def _add_variance_factor(model: Model) -> None:
     if adjusted:
         if model.choices["family"] not in ("normal", "lognormal"):
             family = model.choices["family"]
-            model.refuse(f"`r_squared` cannot be combined with the {family} family: use normal or lognormal.", "r_squared")
+            model.refuse(
+                f"`r_squared` cannot be combined with the {family} family: use normal or lognormal.", "r_squared"
+            )
         model.take("r_squared", SHARE_LOST)
         model.take("covariates", Range(1, limits.COVARIATES, True, True, whole=True), 1)
     model.define("@covariates", (lambda s: s["covariates"]) if adjusted else constant(0))
 
     def factor(s: Names) -> Values:
-        return (s["design_effect"] / s["cluster.size"] if clustered else 1.0) * (1 - s["r_squared"] if adjusted else 1.0)
+        return (s["design_effect"] / s["cluster.size"] if clustered else 1.0) * (
+            1 - s["r_squared"] if adjusted else 1.0
+        )
 
     model.define("@factor", factor)
 

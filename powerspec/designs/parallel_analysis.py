@@ -60,7 +60,9 @@ def _populations(model: Model, row: Row, prefix: str, trial: Trial | None = None
         centres = dict.fromkeys(groups, float(np.mean(list(centres.values()))))
     elif trial and "@contrast" in row and (trial.under_null or f"{groups[0]}.mean" not in model.rules):
         link = means.link_of(model, row)
-        moving = model.choices.get("@implied") or max(groups, key=lambda g: (row[f"{g}.weight"] != 0, row[f"{g}.weight"]))
+        moving = model.choices.get("@implied") or max(
+            groups, key=lambda g: (row[f"{g}.weight"] != 0, row[f"{g}.weight"])
+        )
         rest = sum(row[f"{g}.weight"] * link.apply(centres[g]) for g in groups if g != moving)
         centres[moving] = float(link.invert((trial.contrast - rest) / row[f"{moving}.weight"]))
         if not means.mean_range(model).holds(centres[moving]):
@@ -119,7 +121,9 @@ def _draw(model: Model, trial: Trial) -> list[Observed]:
             found = [summarise(drawn, list(sizes)) for sizes in zip(*map(trial.sizes, counts), strict=True)]
         for look, (summaries, inverse_cross) in zip(looks, found, strict=True):
             look.append(_Stratum(populations, summaries, inverse_cross))
-    analyse = {"score": _score_test, "score_cc": _score_test, "exact": _exact_test, "anova": _f_test}.get(test, _wald_test)
+    analyse = {"score": _score_test, "score_cc": _score_test, "exact": _exact_test, "anova": _f_test}.get(
+        test, _wald_test
+    )
     return [analyse(model, row, look) for look in looks]
 
 
@@ -145,7 +149,8 @@ def _wald_test(model: Model, row: Row, look: list[_Stratum]) -> Observed:
     separate = test == "welch" or family == "negative_binomial" or (model.choices["@by_group"] and test != "t")
     own = [name for prefix in strata.prefixes(model) for name in strata.overridden(model, prefix)]
     same_spread = all(name.endswith("mean") for name in own) or not spread_names(model)
-    weighted = information = 0.0
+    weighted: Values = 0.0
+    information: Values = 0.0
     for stratum in look:
         dispersion = _dispersion(look if same_spread else [stratum])
         estimate, terms, imbalance = 0.0, [], 0.0
@@ -230,5 +235,9 @@ def _rank_test(model: Model, row: Row, values: list[Values]) -> Observed:
     if model.choices["test"] == "kruskal_wallis":
         h = ranks.kruskal_wallis_h(data, sizes)
         return Observed.decided(h >= special.chdtri(len(sizes) - 1, row["alpha"]), defined=~np.isnan(h))
-    z = ranks.mann_whitney_z(data, sizes) * orientation(model, row) * (1 if _groups(model)[0] == model.groups[0] else -1)
+    z = (
+        ranks.mann_whitney_z(data, sizes)
+        * orientation(model, row)
+        * (1 if _groups(model)[0] == model.groups[0] else -1)
+    )
     return Observed(lambda boundary: z)

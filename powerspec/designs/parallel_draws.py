@@ -84,7 +84,8 @@ def sufficient_summaries(trial: Trial, population: Population, units: float) -> 
 
 def draw_units(trial: Trial, population: Population, units: float) -> Units:
     rng, shape = trial.rng, (trial.runs, trial.sizes(units)[-1])
-    people, factor = None, 1.0
+    people: Values = None
+    factor: Values = 1.0
     if population.cluster is None:
         values = population.draw_mean(trial, 1, shape)
     else:
@@ -118,7 +119,8 @@ def _cluster_means(trial: Trial, population: Population, people: Values, icc: fl
 def summarise(groups: list[Units], sizes: list[int]) -> tuple[list[Summary], Values | None]:
     """The first `sizes` units of each group, adjusted for any covariates by a common regression (ANCOVA).
 
-    Clusters are weighted by their size, with a robust variance. Also gives the inverse of the covariates' cross-products.
+    Clusters are weighted by their size, with a robust variance.
+    Also gives the inverse of the covariates' cross-products.
     """
     weights, values, people = [], [], []
     for group, size in zip(groups, sizes, strict=True):

@@ -100,7 +100,9 @@ def _score(model: Model) -> Test:
             model.refuse(f"`test: {test}` with a margin or `null_effect` cannot use the {link} link. {fix}", "test")
         if link == "identity":
             words = "a risk difference under the null hypothesis must lie between -1 and 1"
-            model.require(lambda s: np.abs(s["@boundary"] / s[f"{groups[0]}.weight"]) < 1, words, "margin", "null_effect")
+            model.require(
+                lambda s: np.abs(s["@boundary"] / s[f"{groups[0]}.weight"]) < 1, words, "margin", "null_effect"
+            )
 
         def null_risks(s: Names) -> tuple[Values, Values]:
             null = s["@boundary"] / s[f"{groups[0]}.weight"]
@@ -140,7 +142,9 @@ def _exact(model: Model) -> Test:
     if model.solves_size:
         model.define(f"{model.unknown}_stable", lambda s: s[model.unknown] * np.nan, count=True)
     if len(groups) == 1:
-        model.define("@trials", lambda s: np.rint(s[f"{first}.n"]) if binomial else s[f"{first}.n"] * s[f"@exposure.{first}"])
+        model.define(
+            "@trials", lambda s: np.rint(s[f"{first}.n"]) if binomial else s[f"{first}.n"] * s[f"@exposure.{first}"]
+        )
         model.define("@counts", lambda s: exact.critical_counts(binomial, s["@trials"], s["@null_mean"], s["@tail"]))
         at_most, at_least = exact.count_tails(binomial)
 
@@ -215,7 +219,9 @@ def _check_rank_test(model: Model) -> None:
     if "simulate.seed" not in model.calculation.choices:
         model.refuse(f"`test: {test}` has no formula. Add `simulate: {{runs: 10000, seed: 1}}`.", "test")
     if model.unknown not in ("n", "power"):
-        model.refuse(f"`test: {test}` can solve for `n` or `power`. Put `{model.unknown}` in the grid instead.", "solve")
+        model.refuse(
+            f"`test: {test}` can solve for `n` or `power`. Put `{model.unknown}` in the grid instead.", "solve"
+        )
     if not model.choices["round"]:
         model.refuse(f"`test: {test}` draws whole participants. Remove `round: false`.", "round")
     if "@contrast" in model.rules:

@@ -110,11 +110,12 @@ def _add_rounding(model: Model, people: Rule) -> None:
 
 def _add_recruitment(model: Model) -> None:
     model.take("dropout", SHARE_LOST, 0)
-    whole = model.choices["round"] and model.unknown == "n"
+    # Then the recruitment columns are the size columns, and share their memory.
+    all_analysed = model.unknown == "n" and not model.has("dropout")
 
     def recruit(s: Names, group: str) -> Values:
         size, dropout = s[f"{group}.n"], s["dropout"]
-        if whole and not model.has("dropout"):
+        if all_analysed:
             return size
         return round_up(size / (1 - dropout)) if model.choices["round"] else size / (1 - dropout)
 
@@ -123,7 +124,8 @@ def _add_recruitment(model: Model) -> None:
 
     for group in model.groups:
         add(group)
-    model.define("recruit_total", lambda s: total(s, "*.recruit", model.groups), count=True)
+    recruited: Rule = alias("n_total") if all_analysed else lambda s: total(s, "*.recruit", model.groups)
+    model.define("recruit_total", recruited, count=True)
 
 
 def add_se_from_sdinf(model: Model) -> None:

@@ -7,10 +7,10 @@ import numpy as np
 from powerspec.designs.effects import has_effect
 from powerspec.designs.model import BLANK, Model, Names, Rule
 from powerspec.stats import Values
-from powerspec.stats.ranges import SHARE
+from powerspec.stats.ranges import REAL, SHARE
 
-_COMMON = ("effect", "delta", "null_effect", "@contrast", "@null", "alpha", "power", "n", "n_total", "dropout", "df")
-_COMMON += ("cluster.size", "covariates", "exponent", "@rounded")
+_COMMON = {"effect", "delta", "null_effect", "@contrast", "@null", "alpha", "power", "n", "n_total", "dropout", "df"}
+_COMMON |= {"cluster.size", "covariates", "exponent", "@rounded"}
 _COMMON_BY_GROUP = ("n", "allocation", "weight")
 
 
@@ -42,7 +42,7 @@ def add_strata(model: Model) -> None:
     model.checks = [check for check in model.checks if check.name not in hidden]
     model.columns = [name for name in model.columns if name not in hidden]
     model.rules |= dict.fromkeys(model.per_stratum, BLANK)
-    base = list(model.rules)
+    repeated = {name for name in model.rules if name not in common and not name.startswith("strata.")}
     for prefix in prefixes(model):
         model.take(prefix + "share", SHARE, missing="Each stratum needs its share of the participants.")
         for name in overridden(model, prefix):
@@ -50,13 +50,15 @@ def add_strata(model: Model) -> None:
                 model.refuse(f"`{name}` is common to all strata. Give it once, outside `strata`.", prefix + name)
             if name in means and not has_effect(model):
                 fix = "Give `effect`, and all means but one."
-                model.refuse(f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + name)
+                model.refuse(
+                    f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + name
+                )
             twin = name if name in model.inputs else name.rpartition(".")[2]
             if twin in model.inputs and name in model.rules:
                 model.take(prefix + name, model.inputs[twin])
             elif name in used and name in model.rules:
-                model.take(prefix + name, replace(SHARE, low=-np.inf, high=np.inf, includes_high=False))
-        model.branch(prefix, common | {name for name in model.rules if name.startswith("strata.")} | {*model.rules} - {*base})
+                model.take(prefix + name, REAL)
+        model.branch(prefix, shared=set(model.rules) - repeated)
         for check in checks:
             model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message))
             model.show(prefix + check.name)

@@ -73,7 +73,9 @@ def _add_hazards(model: Model, groups: tuple[str, ...]) -> None:
             known.remove(moving[0])
             model.unknown = "delta"
     if len(known) + has_effect(model) != 2:
-        fix = "Give `effect` and one group's `median`, `hazard`, or `survival` with `at`; or give both groups' and no effect."
+        fix = (
+            "Give `effect` and one group's `median`, `hazard`, or `survival` with `at`; or both groups' and no effect."
+        )
         cause = "is fixed twice" if len(known) == 2 else "and the groups' hazards are incomplete"
         model.refuse(f"The effect {cause}. {fix}", "effect", "groups", "design")
     for group in known:
@@ -142,7 +144,9 @@ def _add_look(model: Model, look: str, fraction: float) -> None:
         target, accrual, duration, *arms = (x.ravel() for x in values)
 
         def excess(t: Values, rows: Values) -> Values:
-            parts = (arms[i][rows] * _event_chance(arms[i + 1][rows], arms[i + 2][rows], accrual[rows], t) for i in (0, 3))
+            parts = (
+                arms[i][rows] * _event_chance(arms[i + 1][rows], arms[i + 2][rows], accrual[rows], t) for i in (0, 3)
+            )
             return sum(parts) / target[rows] - 1
 
         return rising_root(excess, 0 * duration, duration).reshape(values[0].shape)
@@ -170,7 +174,7 @@ def _draw(model: Model, trial: Trial) -> list[Observed]:
     event = rng.standard_exponential(shape) / np.repeat([hazards[group] for group in groups], sizes)
     loss = rng.standard_exponential(shape) / np.repeat([row[f"@loss.{group}"] for group in groups], sizes)
     seen_on = np.where(event < loss, entry + event, np.inf)
-    dates = [row["@duration"]]
+    dates: list[Values] = [row["@duration"]]
     if len(trial.fractions) > 1:
         in_order = np.sort(seen_on, axis=1)
         dates = [in_order[:, [min(count, shape[1]) - 1]] for count in trial.sizes(row["events"])]

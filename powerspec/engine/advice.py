@@ -44,7 +44,7 @@ def doubts(solved: Solved) -> list[Problem]:
     """Each doubt is raised once: about the plan if it applies there, and otherwise about the rows."""
     # Once the plan is simulated, rules of thumb about the rows around it add nothing.
     with_rows = solved.calculation.axes and solved.model.choices.get("simulate.rows") != "plan"
-    tables = [(solved.rows.columns, True)] if with_rows else []
+    tables: list[tuple[Columns, bool]] = [(solved.rows.columns, True)] if with_rows else []
     if solved.plan:
         tables.insert(0, (_as_columns(solved.plan), False))
     found: dict[str, _Finding] = {}
@@ -102,7 +102,9 @@ def _fewest_events(model: Model, columns: Columns) -> Values | None:
     counts = []
     for prefix in strata.prefixes(model) or [""]:
         for group in model.groups:
-            names = {key: [prefix + f"{group}.{key}", f"{group}.{key}", prefix + key, key] for key in ("mean", "exposure")}
+            names = {
+                key: [prefix + f"{group}.{key}", f"{group}.{key}", prefix + key, key] for key in ("mean", "exposure")
+            }
             mean, exposure = (next((columns[n] for n in among if n in columns), np.nan) for among in names.values())
             size = columns[f"{group}.n"] * columns.get(prefix + "share", 1) / columns.get("design_effect", 1)
             counts.append(size * (np.minimum(mean, 1 - mean) if family == "bernoulli" else mean * exposure))
@@ -115,7 +117,10 @@ def _without_simulation(model: Model, columns: Columns) -> Iterator[tuple[str, s
         least = _FEW_EVENTS_ON_A_LINK_SCALE if test == "wald" and choices.get("link") != "identity" else _FEW_EVENTS
         yield "few_events", "design", events < least, {"events": events}
     clustered = "cluster.size" in model.inputs
-    estimates_spread = choices["kind"] in ("parallel", "paired", "crossover") and choices["family"] not in ("bernoulli", "poisson")
+    estimates_spread = choices["kind"] in ("parallel", "paired", "crossover") and choices["family"] not in (
+        "bernoulli",
+        "poisson",
+    )
     if test in ("wald", "score", "score_cc") and (clustered or estimates_spread):
         units = sum(columns[f"{group}.clusters"] for group in model.groups) if clustered else columns["n_total"]
         yield "few_clusters" if clustered else "small_for_z", "test", units < _FEW_UNITS, {"units": units}
@@ -150,7 +155,9 @@ def _gaps(model: Model) -> Iterator[_Finding]:
     if not calculation.prose.get("outcome"):
         yield "no_outcome", "design", {}
     given = [name for name in calculation.inputs if name in model.inputs]
-    baseline = [name for name in given if name.endswith(("mean", "median", "hazard", "survival")) and "loss" not in name]
+    baseline = [
+        name for name in given if name.endswith(("mean", "median", "hazard", "survival")) and "loss" not in name
+    ]
     effects = [name for name in given if name in ("effect", "delta")]
     target = [name for name in given if name.startswith(("margin", "half_width"))] or effects
     if not target and model.unknown not in ("effect", "delta", "margin", "half_width"):

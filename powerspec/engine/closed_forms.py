@@ -30,7 +30,9 @@ class Start:
 def _df(scope: Scope) -> Values | None:
     """The degrees of freedom of the quantiles, where they are known before solving."""
     program = scope.program
-    return scope[program.model.fixed + "df"] if _has_t(program) and not program.moves(program.model.fixed + "df") else None
+    return (
+        scope[program.model.fixed + "df"] if _has_t(program) and not program.moves(program.model.fixed + "df") else None
+    )
 
 
 def _has_t(program: Program) -> bool:
@@ -87,9 +89,11 @@ def _size(scope: Scope, pivot: list[str]) -> Start:
     reach = (critical + for_power) * se if null_se is se else critical * null_se + for_power * se
     equivalence = program.model.choices["hypothesis"] == "equivalence"
     bounded = (reach > 0) | (correction > 0) | equivalence
-    codes = Code.OK
+    codes: Values = Code.OK
     if not (np.all(bounded) and np.all(distance > 0)):
-        codes = np.where(~bounded & (distance >= 0), Code.ALWAYS, np.where(distance <= 0, _no_distance(program), Code.OK))
+        codes = np.where(
+            ~bounded & (distance >= 0), Code.ALWAYS, np.where(distance <= 0, _no_distance(program), Code.OK)
+        )
     size = newson.size(distance, reach, correction)
     if follows_newson(program):
         return Start(size, True, codes)
@@ -118,6 +122,8 @@ def _effect(scope: Scope, se: Values, value: Callable[[Scope, Values], Values]) 
 def _spread(scope: Scope, pivot: list[str]) -> Start:
     unit = scope.vary({scope.program.model.unknown: np.float64(1)})
     slope, needed = unit[pivot[0]] / unit[pivot[1]], sum(_quantiles(scope))
-    codes = np.where((needed <= 0) & (slope >= 0), Code.ALWAYS, np.where(slope <= 0, _no_distance(scope.program), Code.OK))
+    codes = np.where(
+        (needed <= 0) & (slope >= 0), Code.ALWAYS, np.where(slope <= 0, _no_distance(scope.program), Code.OK)
+    )
     # Not called exact: some groups or strata may have a spread of their own.
     return Start(slope / needed, False, codes, needed / slope, slope, lambda inverse, _: 1 / inverse)

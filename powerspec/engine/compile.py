@@ -9,7 +9,7 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.designs.build import build_model, expressions
-from powerspec.designs.model import BLANK, PLAN, PROBE, Check, Model, Refused
+from powerspec.designs.model import BLANK, PROBE, Check, Model, Refused
 from powerspec.engine.program import Program, Scope
 from powerspec.errors import Problem, SpecError, did_you_mean, listing
 from powerspec.spec.calculation import UNREADABLE, own_words
@@ -76,7 +76,9 @@ def _simulated_columns(model: Model) -> list[str]:
 def _in_reading_order(model: Model) -> list[str]:
     """What was varied, then the answer, then the rest."""
     answer = [model.calculation.solve, *model.at_root, "n_total", "achieved_power", "achieved_half_width"]
-    return [name for name in dict.fromkeys([*model.calculation.varied, *answer, *model.columns]) if name in model.columns]
+    return [
+        name for name in dict.fromkeys([*model.calculation.varied, *answer, *model.columns]) if name in model.columns
+    ]
 
 
 def _check_names(
@@ -84,11 +86,16 @@ def _check_names(
 ) -> bool:
     calculation, count = model.calculation, len(model.problems)
     known = {name for name in model.rules if "@" not in name}
-    late = {*simulated, *calculation.derive, *(name for name in known if name.endswith("_stable"))} - set(model.supplied)
+    late = {*simulated, *calculation.derive, *(name for name in known if name.endswith("_stable"))} - set(
+        model.supplied
+    )
     texts = {"status", "note", *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])}
     outputs = [(f"derive.{name}", expression) for name, expression in calculation.derive.items()]
     outputs += [("where", calculation.where)] if calculation.where else []
-    for key, expression, is_output in [*((*e, False) for e in expressions(calculation)), *((*e, True) for e in outputs)]:
+    for key, expression, is_output in [
+        *((*e, False) for e in expressions(calculation)),
+        *((*e, True) for e in outputs),
+    ]:
         for name in sorted(expression.names):
             first, _, rest = name.partition(".")
             if name in late and not is_output:
@@ -184,11 +191,6 @@ class _Tracer:
         self.model.refuse(f"These names depend on each other in a cycle: {path}. Give one of them a number.", *written)
 
 
-def plan_scope(program: Program, references: Mapping[str, float]) -> Scope:
-    axes = {f"@axis.{number}": PLAN for number in range(len(program.model.calculation.axes))}
-    return Scope(program, {**axes, **{name: np.float64(value) for name, value in references.items()}})
-
-
 def _check_plan_values(program: Program) -> None:
     model, calculation = program.model, program.model.calculation
     unreadable = [name for name, expression in calculation.inputs.items() if expression is UNREADABLE]
@@ -196,7 +198,7 @@ def _check_plan_values(program: Program) -> None:
     absent = [name for name in absent if name not in model.defaults or name in calculation.varied]
     absent = [name for name in absent if name not in model.per_stratum]
     unsure = {model.unknown, *unreadable, *absent, *program.references}
-    scope = plan_scope(program, {})
+    scope = program.plan_scope({})
     for check in model.checks:
         sources = program.upstream(check.name)
         if unsure.isdisjoint(sources) and not scope.holds(check):
@@ -216,7 +218,9 @@ def out_of_range(check: Check, scope: Scope) -> Problem:
         cause = f"follows from {listing(sources, 'and')}, and {found}"
         return place.problem(f"`{check.name}` {cause}, but it must be {check.range}. Change one of them.")
     is_share = check.range.high <= 1 and written.is_number and 1 <= value <= 100 and check.range.holds(value / 100)
-    fix = f" If you mean {value:g}%, write {value:g}% or {value / 100:g}." if is_share and "%" not in written.text else ""
+    fix = (
+        f" If you mean {value:g}%, write {value:g}% or {value / 100:g}." if is_share and "%" not in written.text else ""
+    )
     if check.name in ("effect", "null_effect", "margin", "half_width") and check.range.low >= 0 and not fix:
         fix = " With this link it is a ratio." * (scope.program.model.choices.get("@link") in ("log", "logit"))
     return place.problem(f"`{check.name}` {found}, but it must be {check.range}.{fix}")
@@ -233,7 +237,9 @@ def _check_unknown(program: Program) -> None:
     if unknown in ("power", "half_width"):
         sources = program.upstream("@power" if unknown == "power" else "@achieved")
         if looped := sorted(sources & program.downstream(unknown) & set(model.supplied)):
-            model.report(f"`{looped[0]}` and `{unknown}` depend on each other in a cycle. Give one a number.", looped[0])
+            model.report(
+                f"`{looped[0]}` and `{unknown}` depend on each other in a cycle. Give one a number.", looped[0]
+            )
     elif not program.moves("@excess"):
         model.report(f"The result does not depend on `{unknown}`, so it cannot be solved for. Solve for `n`.", "solve")
     elif unknown in ("effect", "delta") and "between" not in model.choices:
@@ -261,7 +267,9 @@ def _check_outputs(program: Program) -> None:
     for name in calculation.prose.get("rationale", ()):
         check(name, explained, "an assumption of this calculation", f"rationale.{name}")
     varied = [*calculation.varied, *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])]
-    shown = [name for name in program.columns if name not in program.simulated or model.choices["simulate.rows"] == "all"]
+    shown = [
+        name for name in program.columns if name not in program.simulated or model.choices["simulate.rows"] == "all"
+    ]
     for section, views in calculation.prose.get("report", {}).items():
         for index, view in enumerate(views):
             key = f"report.{section}.{index}"
@@ -287,6 +295,10 @@ def _check_references(program: Program, programs: Mapping[str, Program | None], 
         keys = [key for key, expression in (*expressions(calculation), *outputs) if name in expression.names]
         place = calculation.place_of(*keys, "where")
         if column not in target.columns:
-            problems.append(place.problem(f"`{other}` has no column `{column}`. {did_you_mean(column, target.columns)}"))
+            problems.append(
+                place.problem(f"`{other}` has no column `{column}`. {did_you_mean(column, target.columns)}")
+            )
         elif not target.model.calculation.has_plan:
-            problems.append(place.problem(f"`{name}` reads the plan of `{other}`, which has only rows. Give it a plan."))
+            problems.append(
+                place.problem(f"`{name}` reads the plan of `{other}`, which has only rows. Give it a plan.")
+            )

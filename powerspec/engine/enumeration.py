@@ -7,9 +7,10 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.engine.closed_forms import closed_form
-from powerspec.engine.program import Program, Scope
+from powerspec.engine.program import Program
 from powerspec.engine.solve import failed_checks
 from powerspec.engine.statuses import Code
+from powerspec.stats import Values
 
 _SAMPLED_ROWS = 500
 _SEARCH_STEPS = 40
@@ -23,9 +24,8 @@ def check_enumeration(program: Program, references: Mapping[str, float]) -> None
     shape = tuple(axis.size for axis in model.calculation.axes) or (1,)
     count = math.prod(shape)
     sample = np.linspace(0, count - 1, min(count, _SAMPLED_ROWS)).astype(int)
-    given = {f"@axis.{number}": index for number, index in enumerate(np.unravel_index(sample, shape))}
-    scope = Scope(program, {**given, **{name: np.float64(x) for name, x in references.items()}}, sample.shape)
-    work = np.full(sample.shape, float(_ONE_GROUP_SCAN))
+    scope = program.scope(np.unravel_index(sample, shape), references, sample.shape)
+    work: Values = _ONE_GROUP_SCAN
     codes = failed_checks(scope, moving=False)
     if len(model.groups) == 2:
         if model.unknown == "n" and (start := closed_form(scope)):

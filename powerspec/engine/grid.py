@@ -74,8 +74,7 @@ def _solve_block(
     program: Program, references: Mapping[str, float], names: list[str], workers: Workers | None, block: _Block
 ) -> dict[str, Values]:
     axes = np.ix_(*(np.arange(part.start, part.stop) for part in block.ranges))
-    given = {f"@axis.{number}": index for number, index in enumerate(axes)}
-    scope = Scope(program, {**given, **{name: np.float64(x) for name, x in references.items()}}, block.shape)
+    scope = program.scope(axes, references, block.shape)
     solution = solve_scope(scope, workers is not None, workers or Workers())
     # The solver has already found the model's own columns finite in every row that has an answer.
     unchecked = names if np.any(solution.codes) else program.model.calculation.derive
@@ -116,7 +115,7 @@ def _block_size(program: Program) -> int:
     """Small enough to stay in the cache and share among workers. It never depends on their number."""
     model = program.model
     if model.choices["test"] == "exact":
-        return 64 if len(model.groups) == 2 or model.solves_size else 8192
+        return 8 if len(model.groups) == 2 or model.solves_size else 8192
     return 2048 if model.fixed else 16384 if "df" in model.rules else 65536
 
 
@@ -133,7 +132,9 @@ def solve_rows(program: Program, references: Mapping[str, float], workers: Worke
     columns = {name: _Column(count, np.float64) for name in names}
     columns |= {"@codes": _Column(count, np.int32), "@where": _Column(count, np.bool_)}
     twins: dict[str, str] = {}
-    for block, values in zip(blocks, map(work, blocks) if simulated else workers.map("Solving", work, blocks), strict=True):
+    for block, values in zip(
+        blocks, map(work, blocks) if simulated else workers.map("Solving", work, blocks), strict=True
+    ):
         if block.start == 0:
             twins = _twins(values)
         for name, value in values.items():

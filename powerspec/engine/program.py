@@ -1,12 +1,12 @@
 """A checked model, with the graph of which name depends on which, and scopes that evaluate it lazily."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from powerspec.designs.model import Check, Model
+from powerspec.designs.model import PLAN, Check, Model
 from powerspec.stats import Values
 
 
@@ -41,6 +41,14 @@ class Program:
     def moves(self, *names: str) -> bool:
         """Whether any of these depends on the unknown."""
         return not self.downstream(self.model.unknown).isdisjoint(names)
+
+    def scope(self, positions: Sequence[Any], references: Mapping[str, float], shape: tuple[int, ...] = ()) -> "Scope":
+        """For the rows at these positions on each axis."""
+        axes = {f"@axis.{number}": index for number, index in enumerate(positions)}
+        return Scope(self, axes | {name: np.float64(value) for name, value in references.items()}, shape)
+
+    def plan_scope(self, references: Mapping[str, float]) -> "Scope":
+        return self.scope([PLAN] * len(self.model.calculation.axes), references)
 
     def checks(self, moving: bool) -> list[tuple[int, Check]]:
         return [(number, check) for number, check in enumerate(self.model.checks) if self.moves(check.name) == moving]

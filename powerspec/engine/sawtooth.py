@@ -39,7 +39,9 @@ def first_and_stable(scope: Scope, rows: Values, guesses: Values) -> tuple[Value
     return found[0], found[1], np.where(np.isnan(found[0]), Code.NEVER, Code.OK)
 
 
-def _any_crossing(excess: Callable[[Values], Values], guess: float, low: float, high: float, whole: bool) -> float | None:
+def _any_crossing(
+    excess: Callable[[Values], Values], guess: float, low: float, high: float, whole: bool
+) -> float | None:
     def enough(size: float) -> bool:
         return bool(excess(np.array([size]))[0] >= 0)
 
@@ -61,7 +63,9 @@ def _scan(
     sizes, values = np.array([centre]), excess(np.array([centre]))
     while True:
         first, last_short = sizes[values >= 0][0], sizes[values < 0].max(initial=centre)
-        steps = np.arange(np.floor((first - window - centre) / step), np.ceil((last_short + window - centre) / step) + 1)
+        steps = np.arange(
+            np.floor((first - window - centre) / step), np.ceil((last_short + window - centre) / step) + 1
+        )
         limits.enforce("sizes to enumerate", steps.size, limits.SCANNED_SIZES, limits.USE_A_FORMULA)
         new = np.setdiff1d(np.clip(centre + step * steps, low, high), sizes)
         if not new.size:

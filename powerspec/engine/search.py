@@ -33,9 +33,13 @@ def excess_at(scope: Scope, value: Values, rows: Values, settings: Mapping[str, 
     return trial.spread(np.where(valid, trial["@excess"], np.nan))
 
 
-def _climb(scope: Scope, rows: Values, value: Callable[[Values, Values], Values], rungs: Values, edge: bool = False) -> Found:
+def _climb(
+    scope: Scope, rows: Values, value: Callable[[Values, Values], Values], rungs: Values, edge: bool = False
+) -> Found:
     crossing = roots.first_crossing(lambda t, at: excess_at(scope, value(t, at), at), rows, rungs, edge)
-    codes = np.where(np.isnan(crossing.first_value), Code.NOWHERE_VALID, np.where(crossing.first_value >= 0, Code.ALWAYS, Code.NEVER))
+    codes = np.where(
+        np.isnan(crossing.first_value), Code.NOWHERE_VALID, np.where(crossing.first_value >= 0, Code.ALWAYS, Code.NEVER)
+    )
     outward = scope.program.model.outward
     found = ~np.isnan(crossing.root)
     if outward and outward.from_boundary and "between" not in scope.program.model.choices:

@@ -42,7 +42,7 @@ def solve_by_simulation(scope: Scope, workers: Workers) -> Solution:
     sizes = np.full(codes.size, np.nan)
     if scope.program.model.solves_size:
         rows = np.flatnonzero(codes == Code.OK)
-        for row in rows:
+        for row in rows.tolist():
             sizes[row], codes[row] = _find_size(scope, row, rows.size, workers)
     return with_simulation(settle(scope, sizes.reshape(scope.shape), codes.reshape(scope.shape)), workers)
 

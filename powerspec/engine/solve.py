@@ -74,7 +74,9 @@ def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values
         rows = rows[:0]
     elif start and (to_value := start.to_value) and rows.size:
         straight, slope = (scope.spread(x)[rows] for x in (start.straight, start.slope))
-        value[rows] = to_value(roots.secant(lambda x, at: excess_at(scope, to_value(x, at), at), rows, straight, slope), rows)
+        value[rows] = to_value(
+            roots.secant(lambda x, at: excess_at(scope, to_value(x, at), at), rows, straight, slope), rows
+        )
         rows = rows[np.isnan(value[rows])]
     if rows.size:
         value[rows], codes[rows] = search(scope, rows)

@@ -29,10 +29,17 @@ def status_table(model: Model) -> list[tuple[str, str]]:
         never = f"no cluster size reaches the target {target} with this number of clusters; more clusters are needed"
     elif model.solves_size and unknown.endswith(".n") and not between:
         never += "; the other groups are too small"
-    wrong_side = "outside the equivalence limits, or on one" if hypothesis == "equivalence" else "on the wrong side of the margin, or on it"
+    wrong_side = (
+        "outside the equivalence limits, or on one"
+        if hypothesis == "equivalence"
+        else "on the wrong side of the margin, or on it"
+    )
     table = {
         Code.OK: ("ok", ""),
-        Code.NO_EFFECT: ("unreachable", "the effect equals its value under the null hypothesis, so it cannot be detected"),
+        Code.NO_EFFECT: (
+            "unreachable",
+            "the effect equals its value under the null hypothesis, so it cannot be detected",
+        ),
         Code.WRONG_SIDE: ("unreachable", f"the effect is {wrong_side}, so {never}"),
         Code.NEVER: ("unreachable", never),
         Code.ALWAYS: ("trivial", f"every {values} reaches the target {target}, so there is no bound"),

@@ -10,7 +10,7 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.designs.model import Model
-from powerspec.engine.compile import compile_study, out_of_range, plan_scope
+from powerspec.engine.compile import compile_study, out_of_range
 from powerspec.engine.enumeration import check_enumeration
 from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
 from powerspec.engine.program import Program
@@ -18,9 +18,8 @@ from powerspec.engine.solve import Solution
 from powerspec.engine.statuses import Code, status_table
 from powerspec.engine.workers import Workers
 from powerspec.errors import Problem, SpecError
-from powerspec.spec.calculation import Locate
 from powerspec.spec.reader import Source, read_study, with_settings
-from powerspec.spec.study import Calculation, Expectation, Study
+from powerspec.spec.study import Calculation, Expectation, Locate, Study
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,9 @@ class SolvedStudy:
         return [failure for solved in self.calculations.values() for failure in solved.failures]
 
 
-def prepare(source: Source, settings: Sequence[tuple[str, str]] = (), locate: Locate | None = None) -> tuple[Study, dict[str, Program]]:
+def prepare(
+    source: Source, settings: Sequence[tuple[str, str]] = (), locate: Locate | None = None
+) -> tuple[Study, dict[str, Program]]:
     """Read and check a spec. Raises SpecError with every problem found."""
     problems: list[Problem] = []
     try:
@@ -91,7 +92,7 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
         with np.errstate(all="ignore"):
             check_enumeration(program, references)
             if calculation.has_plan:
-                working = solve_scope(plan_scope(program, references), bool(program.simulated), workers)
+                working = solve_scope(program.plan_scope(references), bool(program.simulated), workers)
                 plan = _plan(program, working, references)
             if calculation.axes:
                 rows = solve_rows(program, references, workers)
@@ -101,7 +102,9 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
                 rows = Rows({name: _one_row(value)[: int(keep)] for name, value in plan.items()}, ())
     except limits.LimitError as error:
         message = str(error)
-        raise calculation.place_of("simulate" if "simulat" in message.partition(":")[0] else "test").error(message) from None
+        raise calculation.place_of("simulate" if "simulat" in message.partition(":")[0] else "test").error(
+            message
+        ) from None
     return Solved(program, references, plan, working, rows)
 
 
@@ -125,7 +128,10 @@ def _plan(program: Program, solution: Solution, references: Mapping[str, float])
         if not program.moves(check.name) or model.unknown == "power":
             raise SpecError([out_of_range(check, solution.final)])
     values = {name: float(finite_or_blank(solution.final[name])) for name in program.columns}
-    return {name: plain_number(x, name in model.counts) for name, x in values.items()} | {"status": status, "note": note}
+    return {name: plain_number(x, name in model.counts) for name, x in values.items()} | {
+        "status": status,
+        "note": note,
+    }
 
 
 def is_met(expected: Expectation, found: Any) -> bool:

@@ -36,7 +36,9 @@ class Workers:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min(self.jobs or cores, 256)
 
-    def map(self, what: str, function: Callable[[Task], Done], tasks: Sequence[Task], light: bool = False) -> Iterator[Done]:
+    def map(
+        self, what: str, function: Callable[[Task], Done], tasks: Sequence[Task], light: bool = False
+    ) -> Iterator[Done]:
         """Results in order, with few in hand at a time. Light work is not worth a thread."""
         work = partial(_quietly, function)
         inline = self.client is None and (light or len(tasks) < 2 or self.count == 1)
@@ -95,4 +97,6 @@ def _check_versions(client: Any, place: Place) -> None:
 
     for theirs in set(client.run(versions).values()) - {versions()}:
         ours = ", ".join(versions())
-        raise place.error(f"A worker has {', '.join(theirs)}, so its numbers could differ. Install {ours} on every worker.")
+        raise place.error(
+            f"A worker has {', '.join(theirs)}, so its numbers could differ. Install {ours} on every worker."
+        )

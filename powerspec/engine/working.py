@@ -22,8 +22,9 @@ from powerspec.stats.distributions import upper_quantile
 from powerspec.stats.links import effect_scale, is_ratio
 
 _STEP = 0.1
-_ASSUMED = ("effect", "delta", "sd", "cv", "sd_log", "sdinf", "se", "mean", "overall_mean", "icc", "r_squared", "median")
-_ASSUMED += ("hazard", "survival", "correlation", "exposed", "discordant", "exposure_sd", "dispersion", "overdispersion")
+_ASSUMED = {"effect", "delta", "sd", "cv", "sd_log", "sdinf", "se", "mean", "overall_mean", "icc", "r_squared"}
+_ASSUMED |= {"median", "hazard", "survival", "correlation", "exposed", "discordant", "exposure_sd"}
+_ASSUMED |= {"dispersion", "overdispersion"}
 
 
 def _plain(value: Any) -> Any:
@@ -41,14 +42,21 @@ def working_values(solved: Solved) -> dict[str, Any]:
     assert solved.working
     model, root, final = solved.model, solved.working.root, solved.working.final
     with np.errstate(all="ignore"):
-        values = {"final": _values(final), "root": _values(root, model.fixed), "closed": False, "scales": False}
+        values: dict[str, Any] = {
+            "final": _values(final),
+            "root": _values(root, model.fixed),
+            "closed": False,
+            "scales": False,
+        }
         if model.has_pivot:
             values["scales"] = model.unknown == "n" and keeps_proportions(solved.program)
             values["closed"] = values["scales"] and follows_newson(solved.program)
             values["per_unit"] = _per_unit(values["root"], values["closed"] and model.choices["test"] in T_TESTS)
         if "@link" in model.choices:
             limits = [name for name in ("@boundary", "@lower", "@upper") if name in model.rules]
-            values["effects"] = {name: float(effect_scale(model.choices["@link"]).invert(final[name])) for name in limits}
+            values["effects"] = {
+                name: float(effect_scale(model.choices["@link"]).invert(final[name])) for name in limits
+            }
         if model.solves_size and model.has_formula and model.choices["round"] and solved.plan:
             step = values["final"].get("cluster.size", 1) if model.unknown.endswith(".n") else 1
             fewer = final.vary({model.unknown: np.float64(solved.plan[model.unknown] - step)})
@@ -92,8 +100,7 @@ def _any_solution(solved: Solved) -> Solution | None:
     answered = solved.rows.positions()[solved.rows.columns["status"] == "ok"]
     if not answered.size:
         return None
-    axes = {f"@axis.{k}": index for k, index in enumerate(np.unravel_index(answered[0], solved.rows.shape))}
-    return solve(Scope(solved.program, {**axes, **{name: np.float64(x) for name, x in solved.references.items()}}))
+    return solve(solved.program.scope(np.unravel_index(answered[0], solved.rows.shape), solved.references))
 
 
 def _solved_variant(solved: Solved, **changes: Any) -> Solved | None:
@@ -106,7 +113,9 @@ def _solved_variant(solved: Solved, **changes: Any) -> Solved | None:
     for name, expression in inputs.items():
         if expression.names & set(solved.references):
             inputs[name] = Expression.of((solved.plan or {})[name])
-    calculation = replace(original, choices=choices, inputs=inputs, derive={}, where=None, expect={}, prose={}, **changes)
+    calculation = replace(
+        original, choices=choices, inputs=inputs, derive={}, where=None, expect={}, prose={}, **changes
+    )
     try:
         program = compile_study(Study("", "", {calculation.name: calculation}), [])[calculation.name]
         return solve_calculation(program, {}, Workers())
@@ -134,7 +143,9 @@ def curve_by_size(solved: Solved) -> Solved | None:
     choices = {key: value for key, value in solved.calculation.choices.items() if key not in ("between", "direction")}
     if not model.has_formula:
         choices["simulate.runs"] = min(model.choices["simulate.runs"], 2000)
-    return _solved_variant(solved, solve=target, inputs=inputs, choices=choices, axes=(Axis(sizes.size, {"n": Levels(sizes)}),))
+    return _solved_variant(
+        solved, solve=target, inputs=inputs, choices=choices, axes=(Axis(sizes.size, {"n": Levels(sizes)}),)
+    )
 
 
 def one_at_a_time(solved: Solved) -> tuple[list[str], Solved] | None:
@@ -152,13 +163,16 @@ def one_at_a_time(solved: Solved) -> tuple[list[str], Solved] | None:
             pair = [value ** (1 - _STEP), value ** (1 + _STEP)]
         elif name.endswith(".mean") and len(means) == len(model.groups) > 1:
             pair = [value + way * _STEP * (max(means) - min(means)) for way in (-1, 1)]
-        if pair[0] != pair[1] and (model.choices.get("family") != "normal" or "effect" not in names or "mean" not in name):
+        if pair[0] != pair[1] and (
+            model.choices.get("family") != "normal" or "effect" not in names or "mean" not in name
+        ):
             digits = 1 - int(np.floor(np.log10(abs(pair[1] - pair[0]) / 2)))
             pairs[name] = sorted(round(x, digits) for x in pair)
     if not pairs:
         return None
     levels = {
-        name: levels_of([Expression.of(x) if other == name else None for other in pairs for x in pairs[other]]) for name in pairs
+        name: levels_of([Expression.of(x) if other == name else None for other in pairs for x in pairs[other]])
+        for name in pairs
     }
     variant = _solved_variant(solved, axes=(Axis(2 * len(pairs), levels, tuple(map(str, range(2 * len(pairs))))),))
     return (list(pairs), variant) if variant else None

@@ -53,8 +53,13 @@ def drift(study: SolvedStudy, locked: Lock, exactly: bool = False) -> Iterator[P
                 message = f"The spec changed in a calculation that `{name}` reads: {'; '.join(answers)}. {_RELOCK}"
             else:
                 versions = compare.versions_note(locked, current)
-                cause = f"Versions: {versions}." if versions else "The versions are the same, so the lock may have been edited."
-                message = f"The same spec now gives another answer{inside}: {'; '.join(answers)}. {cause} Find out why before locking again."
+                cause = (
+                    f"Versions: {versions}."
+                    if versions
+                    else "The versions are the same, so the lock may have been edited."
+                )
+                message = f"The same spec now gives another answer{inside}: {'; '.join(answers)}. {cause}"
+                message += " Find out why before locking again."
             yield calculation.place_of("solve").problem(message)
 
 
@@ -78,7 +83,11 @@ def github_annotation(problem: Problem) -> str:
 
 def junit_report(failures: Mapping[str, Sequence[Problem]], errors: Mapping[str, Sequence[Problem]]) -> bytes:
     """One test case a spec. `failures` has every spec that could be solved."""
-    counts = {"tests": len(failures) + len(errors), "failures": sum(map(bool, failures.values())), "errors": len(errors)}
+    counts = {
+        "tests": len(failures) + len(errors),
+        "failures": sum(map(bool, failures.values())),
+        "errors": len(errors),
+    }
     root = ElementTree.Element("testsuites")
     suite = ElementTree.SubElement(root, "testsuite", {"name": "powerspec", **{k: str(n) for k, n in counts.items()}})
     for tag, found in (("failure", failures), ("error", errors)):

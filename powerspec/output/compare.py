@@ -111,7 +111,9 @@ def changed_plan(old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree) -
     return [Change("plan", n, before.get(n), after.get(n)) for n in names if not agree(n, before.get(n), after.get(n))]
 
 
-def changed_rows(old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree, only: set[str] | None = None) -> str | None:
+def changed_rows(
+    old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree, only: set[str] | None = None
+) -> str | None:
     if old["row_count"] != new["row_count"]:
         return f"rows {old['row_count']:,} → {new['row_count']:,}"
     changed = []
@@ -122,7 +124,8 @@ def changed_rows(old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree, o
     if changed:
         row, change = changed[0]
         where = ", ".join(f"{name} {_shown(row[name], 6, '')}" for name in ("scenario", *old["grid"]) if name in row)
-        return f"{len(changed):,} of {len(old['rows']):,}{' sampled' * ('summary' in old)} rows, first at {where}: {change}"
+        rows = "sampled rows" if "summary" in old else "rows"
+        return f"{len(changed):,} of {len(old['rows']):,} {rows}, first at {where}: {change}"
     summary = old.get("summary", {})
     if names := [name for name in summary if not agree(name, summary[name], new.get("summary", {}).get(name))]:
         return f"some of the {old['row_count']:,} rows, in {', '.join(names[:6])}"
@@ -139,5 +142,7 @@ def key_changes(changes: list[Change], new: Mapping[str, Any]) -> list[Change]:
 
 
 def versions_note(old: Lock, new: Lock) -> str:
-    moved = [f"{name} {was} → {now}" for name, was in old["versions"].items() if (now := new["versions"].get(name)) != was]
+    moved = [
+        f"{name} {was} → {now}" for name, was in old["versions"].items() if (now := new["versions"].get(name)) != was
+    ]
     return ", ".join(moved)

@@ -52,7 +52,9 @@ def differences(old: Lock, new: Lock) -> Iterator[Difference]:
 
 def _rebuilt(name: str, locked: Mapping[str, Any]) -> Calculation:
     """The plan of a locked calculation, as something that can be solved again."""
-    choices = {key: tuple(value) if isinstance(value, list) else value for key, value in locked["settings"].items()}
+    choices: dict[str, Any] = {
+        key: tuple(value) if isinstance(value, list) else value for key, value in locked["settings"].items()
+    }
     if first := choices.get("first_group"):
         choices["groups"] = tuple(sorted(choices["groups"], key=lambda group: group != first))
     if choices.get("test") not in ("mann_whitney", "kruskal_wallis"):
@@ -65,13 +67,19 @@ def _rebuilt(name: str, locked: Mapping[str, Any]) -> Calculation:
 
     derive = {key: e for key, e in expressions("derive").items() if not e.text_names and "simulated_" not in e.text}
     inputs = expressions("inputs", "parameters")
-    return Calculation(name, choices.pop("solve"), choices, inputs, Place(""), {}, tuple(locked["parameters"]), (), derive)
+    return Calculation(
+        name, choices.pop("solve"), choices, inputs, Place(""), {}, tuple(locked["parameters"]), (), derive
+    )
 
 
 def _alone(old: Lock, name: str, change: Change) -> str:
     before = old["calculations"][name]
-    section = {key: value for key, value in (before[change.section] | {change.name: change.new}).items() if value is not None}
-    edited = {key: each for key, each in old["calculations"].items() if each["plan"]} | {name: before | {change.section: section}}
+    section = {
+        key: value for key, value in (before[change.section] | {change.name: change.new}).items() if value is not None
+    }
+    edited = {key: each for key, each in old["calculations"].items() if each["plan"]} | {
+        name: before | {change.section: section}
+    }
     try:
         study = Study("", "", {key: _rebuilt(key, each) for key, each in edited.items()})
         after = make_lock(solve_study(study, compile_study(study, []), Workers()))["calculations"][name]
@@ -101,7 +109,9 @@ def as_text(found: list[Difference], several: bool) -> str:
         lines += ["Answers", *([f"  {_answer(change)}" for change in each.answers] or ["  no change to the plan"])]
         lines += [f"  in the grid: {each.rows}"] * bool(each.rows)
         lines += ["Each change alone"] * bool(each.alone)
-        lines += [f"  {change}: {each.alone[change.label]}" for change in each.assumptions if change.label in each.alone]
+        lines += [
+            f"  {change}: {each.alone[change.label]}" for change in each.assumptions if change.label in each.alone
+        ]
         lines.append("")
     return "\n".join(lines).rstrip() or "No assumption or answer changed."
 

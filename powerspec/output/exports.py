@@ -93,7 +93,7 @@ def write_json(outcomes: Sequence[Outcome], file: BinaryIO) -> None:
         file.write(b",\n" if number else b"\n")
         file.write(opened({"file": outcome.file, "errors": _located(outcome.errors)}) + b', "calculations": {')
         for index, (_, name, solved) in enumerate(_calculations([outcome])):
-            head = {"solve": solved.calculation.solve, "plan": solved.plan}
+            head: dict[str, Any] = {"solve": solved.calculation.solve, "plan": solved.plan}
             head |= {"warnings": _located(doubts(solved)), "failures": _located(solved.failures)}
             file.write(b"," * bool(index) + f"\n {json.dumps(name)}: ".encode() + opened(head) + b', "rows": [')
             file.writelines(_json_rows(solved))

@@ -88,7 +88,9 @@ def _calculation(solved: Solved) -> dict[str, Any]:
     settings = {key: list(value) if isinstance(value, tuple) else value for key, value in settings.items()}
     settings |= {"solve": calculation.solve} | ({"where": calculation.where.canonical()} if calculation.where else {})
     values = {name: value for name, value in model.defaults.items() if name != model.unknown}
-    values = {name: _written(x) for name, x in (values | {n: e.canonical() for n, e in calculation.inputs.items()}).items()}
+    values = {
+        name: _written(x) for name, x in (values | {n: e.canonical() for n, e in calculation.inputs.items()}).items()
+    }
     scenarios: dict[str, Any] = next((scenario_values(axis) for axis in calculation.axes if axis.labels), {})
     if len(scenarios) > _MOST_ROWS:
         scenarios = {"all": {"count": len(scenarios), "sha256": _digest(json.dumps(scenarios).encode())}}
@@ -97,7 +99,9 @@ def _calculation(solved: Solved) -> dict[str, Any]:
         "settings": _sorted(settings),
         "inputs": _sorted({name: x for name, x in values.items() if name not in calculation.parameters}),
         "parameters": _sorted({name: values[name] for name in calculation.parameters}),
-        "grid": _sorted({n: _levels(x) for axis in calculation.axes if not axis.labels for n, x in axis.levels.items()}),
+        "grid": _sorted(
+            {n: _levels(x) for axis in calculation.axes if not axis.labels for n, x in axis.levels.items()}
+        ),
         "scenarios": {label: {name: _written(x) for name, x in each.items()} for label, each in scenarios.items()},
         "derive": _sorted({name: expression.canonical() for name, expression in calculation.derive.items()}),
         "data": _sorted(calculation.data_hashes),
@@ -146,7 +150,9 @@ def lock_text(lock: Lock) -> str:
     def write(value: Any, depth: int, key: str = "") -> str:
         indent = "\n" + " " * (depth + 1)
         if isinstance(value, dict) and value and depth < 4:
-            lines = [f"{json.dumps(name, ensure_ascii=False)}: {write(x, depth + 1, name)}" for name, x in value.items()]
+            lines = [
+                f"{json.dumps(name, ensure_ascii=False)}: {write(x, depth + 1, name)}" for name, x in value.items()
+            ]
             return "{" + indent + ("," + indent).join(lines) + indent[:-1] + "}"
         if key == "rows" and depth == 3 and value:
             return "[" + indent + ("," + indent).join(write(row, 4) for row in value) + indent[:-1] + "]"

@@ -18,7 +18,7 @@ def _decimal(value: float) -> Decimal:
 def fixed(value: float, decimals: int, direction: int = 0) -> str:
     """`direction` is +1 to round up, −1 down, and 0 to the nearest."""
     rounded = _decimal(value).quantize(Decimal(1).scaleb(-decimals), _ROUNDING[direction], Context(prec=700))
-    return f"{abs(rounded) if not rounded else rounded:,f}"
+    return f"{rounded or abs(rounded):,f}"
 
 
 def significant(value: float, digits: int = 4, direction: int = 0, smallest_plain: int = -5) -> str:

@@ -45,7 +45,11 @@ def print_study(solved_study: SolvedStudy, file: TextIO) -> None:
 def _shown(name: str, value: Any, directions: Mapping[str, int]) -> str:
     if isinstance(value, str):
         return value
-    return "" if is_blank(value) else significant(value, 4 if name in directions or name.startswith("simulated") else 6, directions.get(name, 0))
+    return (
+        ""
+        if is_blank(value)
+        else significant(value, 4 if name in directions or name.startswith("simulated") else 6, directions.get(name, 0))
+    )
 
 
 def _what_n_counts(solved: Solved, plan: Mapping[str, Any]) -> str:
@@ -80,19 +84,33 @@ def _plan_lines(solved: Solved, plan: Mapping[str, Any], directions: Mapping[str
     in_all = model.solves_size and plan["n_total"] != plan[unknown]
     yield f"{unknown} = {shown(unknown)}" + f"; {shown('n_total')} in total" * in_all
     exact = plan.get(f"{model.unknown}_exact")
-    rounded = f" Before rounding, {model.unknown} is {before_rounding(exact)}." if exact and exact != plan[model.unknown] else ""
+    rounded = (
+        f" Before rounding, {model.unknown} is {before_rounding(exact)}."
+        if exact and exact != plan[model.unknown]
+        else ""
+    )
     yield _what_n_counts(solved, plan) + rounded
-    yield f"Analyse {by_group('n', 'n_total')}." + f" Recruit {by_group('recruit', 'recruit_total')}." * bool(plan["dropout"])
+    yield f"Analyse {by_group('n', 'n_total')}." + f" Recruit {by_group('recruit', 'recruit_total')}." * bool(
+        plan["dropout"]
+    )
     yield _test_line(model) + ", ".join(f"{name} {shown(name)}" for name in _assumed(model, plan)) + "."
     listed = {unknown, "n_total", "recruit_total"}
-    results = [name for name in (*answer_columns(model), "inflation", "expected_n_total") if name in plan and name not in listed]
+    results = [
+        name
+        for name in (*answer_columns(model), "inflation", "expected_n_total")
+        if name in plan and name not in listed
+    ]
     results += [name for name in model.columns if name.endswith((".mean", ".median")) and name not in model.inputs]
     for names in (results, solved.program.simulated):
         if names := [name for name in names if name != unknown and plan[name] is not None]:
             yield ", ".join(f"{name} {shown(name)}" for name in names) + "."
     for number in range(1, len(look_times(model)) + 1) if model.fixed else ():
         look = f"look{number}."
-        yield f"Look {number}: " + ", ".join(f"{n.removeprefix(look)} {shown(n)}" for n in plan if n.startswith(look)) + "."
+        yield (
+            f"Look {number}: "
+            + ", ".join(f"{n.removeprefix(look)} {shown(n)}" for n in plan if n.startswith(look))
+            + "."
+        )
 
 
 def _test_line(model: Model) -> str:
@@ -105,7 +123,9 @@ def _test_line(model: Model) -> str:
 def _assumed(model: Model, plan: Mapping[str, Any]) -> list[str]:
     sizes = {"n", "n_total", *(f"{group}.{key}" for group in model.groups for key in ("n", "allocation"))}
     names = [name for name in model.inputs if name in model.supplied and name not in sizes]
-    return names + ["effect"] * ("effect" in plan and "effect" not in model.inputs and model.calculation.solve != "effect")
+    return names + ["effect"] * (
+        "effect" in plan and "effect" not in model.inputs and model.calculation.solve != "effect"
+    )
 
 
 def _print_rows(console: Console, solved: Solved, directions: Mapping[str, int]) -> None:

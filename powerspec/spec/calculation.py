@@ -2,11 +2,10 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from decimal import Decimal
 from functools import cache
-from pathlib import Path as FilePath
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,11 @@ from powerspec.spec import rows
 from powerspec.spec.expressions import Expression, ExpressionError, parse
 from powerspec.spec.pilot import read_pilot
 from powerspec.spec.schema import Broken, Document, Path, Schema, is_numeric, keys_of, properties
-from powerspec.spec.study import Axis, Calculation, Expectation, Levels
+from powerspec.spec.study import Axis, Calculation, Expectation, Levels, Locate, find_file
 from powerspec.spec.text import PLAIN_SIGNS
 
 # Stands for a value already reported as wrong.
 UNREADABLE = Expression("", ("number", math.nan))
-# Finds a data file from its path as written in the spec.
-Locate = Callable[[str], FilePath]
 DEFAULT_GROUPS = ("treatment", "control")
 
 _PROSE = ("title", "outcome", "unit", "participants", "time_unit", "effect_label", "rationale", "report")
@@ -36,7 +33,9 @@ _RESULTS = (
 def own_words() -> frozenset[str]:
     """The parts of the format's own names, which are read in any letter case."""
     sections = [(), ("design",), ("design", "groups", "*"), ("design", "cluster"), ("design", "pilot"), ("margin",)]
-    numeric = [key for path in [*sections, ("interim",)] for key, schema in keys_of(*path).items() if is_numeric(schema)]
+    numeric = [
+        key for path in [*sections, ("interim",)] for key, schema in keys_of(*path).items() if is_numeric(schema)
+    ]
     return frozenset([*numeric, *_RESULTS.split(), "cluster", "pilot", "strata", "share", "interim", "futility"])
 
 
@@ -205,7 +204,9 @@ class CalculationReader:
         for group, keys in self.entries(path):
             self.places.setdefault(group, self.document.place(keys, key=True))
             if group in ("cluster", "pilot", "strata", "margin", "interim") or group.startswith(("@", "strata.")):
-                self._report(keys, f"`{group}` is the format's own word. Rename the group; its `label` can be any text.")
+                self._report(
+                    keys, f"`{group}` is the format's own word. Rename the group; its `label` can be any text."
+                )
                 self.damaged = True
             for key, item in self.entries(keys):
                 if key == "label":
@@ -255,15 +256,6 @@ class CalculationReader:
             except ExpressionError as error:
                 raise place.error(str(error)) from None
 
-    def _file(self, written: str, place: Place) -> FilePath:
-        path = self.locate(written.replace("\\", "/"))
-        try:
-            if path.is_file():
-                return path
-        except OSError:
-            pass
-        raise place.error(f"There is no file `{written}`. Paths are relative to the spec's folder.")
-
     def _read_pilot(self) -> None:
         wanted = ("file", "outcome", "group", "first", "statistic")
         keys = {key: self.choices[f"pilot.{key}"] for key in wanted if f"pilot.{key}" in self.choices}
@@ -273,7 +265,7 @@ class CalculationReader:
             raise self.places["pilot"].error(f"A pilot's data file needs {listing(missing, 'and')} too.")
         if clash := [name for name in ("pilot.se", "pilot.n") if name in self.inputs]:
             raise self.places[clash[0]].error(f"`{clash[0]}` is computed from the pilot's file. Give one or the other.")
-        path = self._file(keys["file"], self.places["pilot.file"])
+        path = find_file(keys["file"], self.locate, self.places["pilot.file"])
         values, self.hashes["pilot"] = read_pilot(path, keys, self.choices.get("link", "identity"), self.places)
         self.inputs |= {name: Expression.of(value) for name, value in values.items()}
 
@@ -322,7 +314,7 @@ class CalculationReader:
         if isinstance(value, Broken):
             raise SpecError([])
         if isinstance(value, str):
-            file = self._file(value, self.document.place(path))
+            file = find_file(value, self.locate, self.document.place(path))
             axis, places, self.hashes["scenarios"] = rows.scenarios_from_file(file, self.name)
             self.places |= places
             return axis

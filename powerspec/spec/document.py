@@ -62,6 +62,8 @@ def _explain(error: yaml.YAMLError, text: str, file: str) -> Exception:
     lines = [*text.split("\n"), "", ""]
     if "\t" in lines[mark.line]:
         message = "This line is indented with a tab. Indent with spaces."
+    elif lines[mark.line].startswith("```"):
+        message = "This line is a Markdown code fence. Remove it, and the closing one."
     elif "depth" in cause:  # LibYAML looks ahead, and meets its own limit first
         message = f"The nesting here is past the limit of {limits.NESTING} levels. No spec needs so many."
     elif "flow" in context and opened:

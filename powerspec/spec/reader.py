@@ -10,9 +10,9 @@ from typing import Any
 from powerspec import limits
 from powerspec.errors import Place, Problem, SpecError
 from powerspec.spec import schema
-from powerspec.spec.calculation import CalculationReader, Locate
+from powerspec.spec.calculation import CalculationReader
 from powerspec.spec.document import Node, from_python, parse_yaml
-from powerspec.spec.study import Calculation, Study
+from powerspec.spec.study import Calculation, Locate, Study
 from powerspec.spec.text import decode, read_bytes
 
 FORMAT = 1
@@ -42,8 +42,10 @@ def looks_like_spec(path: Path) -> bool:
             head = file.read(limits.SPEC_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     except OSError:
         return True  # so that the cause is reported
-    keys = set(re.findall(rb"""(?im)(?:^|\r|[{,]\s*)["']?(design|solve)["']?\s*:""", head))
-    return len(keys) > 1 or bool(re.search(rb"""(?im)(^|\r|\A\s*\{\s*)["']?powerspec["']?\s*:|^\s+["']?powerspec["']?\s*:\s*\d+\s*,?\s*$""", head))
+    at_top_level = set(re.findall(rb"""(?m)(?:^|\r)["']?(powerspec|design|solve)["']?\s*:""", head.lower()))
+    # In flow style, as JSON is, the keys are indented or share a line.
+    in_braces = re.search(rb"""(?i)[{,]\s*["']?powerspec["']?\s*:\s*\d+\s*[,}]""", head)
+    return b"powerspec" in at_top_level or len(at_top_level) > 1 or bool(in_braces)
 
 
 def _check_format(root: Node) -> None:
@@ -51,11 +53,11 @@ def _check_format(root: Node) -> None:
         raise root.place.error("A spec is a set of `key: value` lines. `powerspec init` writes one to start from.")
     pairs: Any = root.value
     for key, value in pairs:
-        if str(key.value).lower() == "powerspec" and re.fullmatch(r"[0-9]{1,9}", str(value.value)):
-            if (version := int(value.value)) > FORMAT:
-                raise value.place.error(
-                    f"This spec is in format {version}, and this powerspec reads format {FORMAT}. Upgrade powerspec."
-                )
+        stated = str(key.value).lower() == "powerspec" and re.fullmatch(r"[0-9]{1,9}", str(value.value))
+        if stated and (version := int(value.value)) > FORMAT:
+            raise value.place.error(
+                f"This spec is in format {version}, and this powerspec reads format {FORMAT}. Upgrade powerspec."
+            )
 
 
 def _study(root: Node, locate: Locate, text: str, problems: list[Problem]) -> Study:
@@ -153,5 +155,6 @@ def _with_setting(
         inputs=inputs,
         axes=tuple(axis for axis in axes if axis.levels or axis.labels),
         places={**calculation.places, name: place},
+        prose={**calculation.prose, "report": {}},  # its tables may name what is no longer varied
     )
     return changed, bool(same & {*calculation.inputs, *calculation.varied})

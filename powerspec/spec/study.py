@@ -1,14 +1,26 @@
 """A study as the rest of the program sees it: flat names, parsed expressions, and where each was written."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from powerspec.errors import Place
 from powerspec.spec.expressions import Expression
+
+# Finds a file from its path as written in the spec.
+Locate = Callable[[str], Path]
+
+
+def find_file(written: str, locate: Locate, place: Place) -> Path:
+    path = locate(written.replace("\\", "/"))
+    if not os.path.isfile(path):
+        raise place.error(f"There is no file `{written}`. Paths are relative to the spec's folder.")
+    return path
 
 
 @dataclass(frozen=True)
@@ -77,3 +89,12 @@ class Study:
     calculations: Mapping[str, Calculation]
     prose: Mapping[str, Any] = field(default_factory=dict)  # title, study, report
     places: Mapping[str, Place] = field(default_factory=dict)
+
+    def report_file(self, key: str) -> Path | None:
+        """The file that `report.template` or `report.reference_doc` names."""
+        written = self.prose.get("report", {}).get(key)
+        return (
+            None
+            if written is None
+            else find_file(written, Path(self.file).parent.joinpath, self.places[f"report.{key}"])
+        )

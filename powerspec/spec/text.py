@@ -47,7 +47,9 @@ def decode(content: bytes, file: str) -> str:
     head = content[:400]
     if not marked and head.count(0) * 4 > len(head):
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in marked or ["utf-8", "cp1252"]:
+    # A run of high bytes is another alphabet, and a UTF-8 letter means a damaged UTF-8 file: neither is Western text.
+    western = [] if re.search(rb"[\xa1-\xff]{4}|[\xc2\xc3][\x80-\xbf]|\xe2\x80", content) else ["cp1252"]
+    for encoding in marked or ["utf-8", *western]:
         try:
             text = content.decode(encoding)
         except UnicodeError:
@@ -58,4 +60,4 @@ def decode(content: bytes, file: str) -> str:
                 f"The file holds the control character U+{ord(control[0]):04X}. Remove it, or save as plain UTF-8 text."
             )
         return text
-    raise Place(file, 1, 1).error("The file is not text in a known encoding. Save it as UTF-8.")
+    raise Place(file, 1, 1).error("The file's encoding is not Unicode or Windows-1252, or is mixed. Save it as UTF-8.")

@@ -70,7 +70,7 @@ def noncentral_t_above(critical: Values, df: Values, shift: Values) -> Values:
     chance = np.full(critical.shape, np.nan)
     left = np.array((df > 0) & ~np.isnan(critical + shift))
     # The more degrees of freedom, the fewer nodes reach 1e-12; far lower tails are left to SciPy.
-    roughness = np.where(shift > critical - 4, np.maximum(critical * critical, 4) / df, np.inf)
+    roughness = np.where(shift > critical - 7, np.maximum(critical * critical, 4) / df, np.inf)
     for most, points in ((0.01, 6), (0.04, 9), (0.15, 14)):
         rows = left & (roughness < most)
         if rows.any():

@@ -48,7 +48,9 @@ def critical_counts(binomial: bool, size: Values, null: Values, tail: Values) ->
             rows = np.arange(count.size)
             while rows.size:
                 tried = count[rows] + (step if goes_on else 0)
-                rows = rows[(p_value(tried, size[rows], null[rows]) <= np.minimum(tail[rows] * _TIE, 1 - 1e-16)) == goes_on]
+                rows = rows[
+                    (p_value(tried, size[rows], null[rows]) <= np.minimum(tail[rows] * _TIE, 1 - 1e-16)) == goes_on
+                ]
                 count[rows] += step
         counts.append(np.full(usable.shape, np.nan))
         counts[-1][usable] = count

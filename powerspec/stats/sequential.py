@@ -119,7 +119,8 @@ def _design(schedule: Schedule, settings: Values) -> Values:
     upper = None if schedule.binding else _walk(schedule, alphas, None, None, fixed_drift)[0]
 
     def walk(drift: Values, rows: Values) -> tuple[Values, ...]:
-        return _walk(schedule, alphas[rows], *(x if x is None else x[rows] for x in (upper, betas)), drift)
+        known, spent = (x if x is None else x[rows] for x in (upper, betas))
+        return _walk(schedule, alphas[rows], known, spent, drift)
 
     def excess_power(drift: Values, rows: Values) -> Values:
         return -probit(walk(drift, rows)[2]) - special.ndtri(power[rows])

@@ -15,7 +15,8 @@ T_SIZES = spec_of(NORMAL, grid={"effect": np.linspace(0.1, 1.2, 1000), "power": 
 
 def t_sizes_against_r():
     ours, columns = timed(lambda: solved(T_SIZES).columns)
-    setup = f"effect <- {r_vector(columns['effect'])}; power <- {r_vector(columns['power'])}"
+    grid = T_SIZES["grid"]
+    setup = f"effect <- rep({r_vector(grid['effect'])}, each = 100); power <- rep({r_vector(grid['power'])}, 1000)"
     theirs, sizes = timed_in_r(setup, "mapply(function(d, p) power.t.test(delta = d, power = p)$n, effect, power)")
     assert_allclose(columns["n_exact"], sizes, atol=2e-4)
     yield speed(ours, theirs, "R's power.t.test")
@@ -54,7 +55,9 @@ def closed_form_sizes():
 def kruskal_wallis():
     """powerspec also simulates as many studies under the null, which R is spared."""
     groups = {name: {"mean": mean} for name, mean in zip("abc", (0, 0.3, 0.6), strict=True)}
-    spec = spec_of(NORMAL | {"groups": groups}, test="kruskal_wallis", n=30, solve="power", simulate={"runs": 20_000, "seed": 1})
+    spec = spec_of(
+        NORMAL | {"groups": groups}, test="kruskal_wallis", n=30, solve="power", simulate={"runs": 20_000, "seed": 1}
+    )
     ours, plan = timed(lambda: solved(changed(spec, power=None)).plan)
     setup = "set.seed(1); group <- factor(rep(1:3, each = 30)); means <- rep(c(0, 0.3, 0.6), each = 30)"
     theirs, power = timed_in_r(setup, "mean(replicate(20000, kruskal.test(rnorm(90, means), group)$p.value < 0.05))")
@@ -81,12 +84,13 @@ def survival_with_looks():
     grid = {"power": np.linspace(0.77, 0.95, 10), "effect": np.linspace(0.5, 0.85, 100)}
     spec = spec_of(SURVIVAL | {"loss_hazard": 0}, alpha=0.025, sides=1, interim=interim, grid=grid)
     ours, columns = timed(lambda: solved(spec).columns)
-    setup = f"""suppressMessages(library(rpact)); powers <- {r_vector(grid["power"])}; ratios <- {r_vector(grid["effect"])}
+    setup = f"""suppressMessages(library(rpact))
+        powers <- {r_vector(grid["power"])}; ratios <- {r_vector(grid["effect"])}
         events <- function(power) {{
           design <- getDesignGroupSequential(informationRates = c(0.5, 0.75, 1), alpha = 0.025, beta = 1 - power,
                                              typeOfDesign = "asOF", typeBetaSpending = "bsOF")
           sapply(ratios, function(ratio) getSampleSizeSurvival(design, hazardRatio = ratio, lambda2 = log(2) / 12,
-                                                               accrualTime = c(0, 12), followUpTime = 9)$maxNumberOfEvents)
+                 accrualTime = c(0, 12), followUpTime = 9)$maxNumberOfEvents)
         }}"""
     theirs, events = timed_in_r(setup, "sapply(powers, events)")
     assert_allclose(columns["events_exact"], events, rtol=1e-4)
@@ -97,7 +101,9 @@ def start_up():
     peer("statsmodels")
 
     def process(*arguments):
-        return timed(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True, cwd=ROOT).stdout)
+        return timed(
+            lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True, cwd=ROOT).stdout
+        )
 
     ours, output = process("-m", "powerspec", "run", "specs/ldl.yaml")
     theirs, _ = process("-c", "import statsmodels.stats.power")

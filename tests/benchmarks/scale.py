@@ -14,7 +14,9 @@ from tests.conftest import ROOT
 def _process(*arguments):
     """Seconds and peak gigabytes of a Python process."""
     start = time.perf_counter()
-    _, status, usage = os.wait4(subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, cwd=ROOT).pid, 0)
+    _, status, usage = os.wait4(
+        subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL, cwd=ROOT).pid, 0
+    )
     assert status == 0
     return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
 
@@ -27,9 +29,9 @@ def ten_million_rows():
             specs.append(Path(folder, f"{points}.yaml"))
             specs[-1].write_text(json.dumps(spec_of({"family": "normal", "allocation": "2:1"}, dropout=0.1, grid=grid)))
         small, large = (timed(lambda spec=spec: len(solved(spec).columns["n"]), 2)[0] for spec in specs)
-        yield f"solving t sizes takes {large / small:.1f} times as long as for a million ({large:.3g} s against {small:.3g} s)"
+        yield f"t sizes take {large / small:.1f} times as long as a million ({large:.3g} s against {small:.3g} s)"
         (small, _), (large, memory) = (_process("-m", "powerspec", "run", spec, "-f", "csv") for spec in specs)
-        yield f"with CSV export, {large / small:.1f} times as long ({large:.3g} s against {small:.3g} s), in {memory:.2f} GB"
+        yield f"as CSV, {large / small:.1f} times as long ({large:.3g} s against {small:.3g} s), in {memory:.2f} GB"
 
 
 def simulation_on_all_cores():

@@ -33,7 +33,9 @@ def timed_in_r(setup, work):
     """Seconds by R's own clock, without its start-up, and the numbers that `work` gives."""
     if not shutil.which("Rscript"):
         raise MissingPeer("R is not installed")
-    script = f"{setup}\nseconds <- system.time(result <- {work})[['elapsed']]\ncat(sprintf('%.12g', c(seconds, result)))"
+    script = (
+        f"{setup}\nseconds <- system.time(result <- {work})[['elapsed']]\ncat(sprintf('%.12g', c(seconds, result)))"
+    )
     done = subprocess.run(["Rscript", "-"], input=script, capture_output=True, text=True)
     if done.returncode:
         raise MissingPeer(f"R failed: {done.stderr.strip()[-200:]}")
@@ -42,7 +44,8 @@ def timed_in_r(setup, work):
 
 
 def r_vector(values):
-    return f"c({', '.join(f'{chr(10)}{value!r}' for value in values.tolist())})"
+    """Of evenly spaced values."""
+    return f"seq({values[0]}, {values[-1]}, length.out = {len(values)})"
 
 
 def speed(ours, theirs, name):

@@ -21,7 +21,9 @@ STARTERS = sorted(path.stem for path in (ROOT / "templates/starters").glob("*.ya
 def test_the_table_leads_with_the_answer_and_says_what_n_counts(cli, write):
     lines = cli("run", write(SPEC + "grid: {effect: [0, 15]}\n")).stdout.splitlines()
     assert lines[1] == "n = 86; 172 in total" and "n counts participants in each group" in lines[2]
-    assert any("unreachable [1]" in line for line in lines) and any(line.startswith("[1] the effect equals") for line in lines)
+    assert any("unreachable [1]" in line for line in lines) and any(
+        line.startswith("[1] the effect equals") for line in lines
+    )
 
 
 def test_exit_statuses(cli, write):
@@ -33,9 +35,13 @@ def test_exit_statuses(cli, write):
     assert "one of the specs" in cli("run", "study.yaml", "-o", "study.yaml", status=2).stderr
 
 
-@pytest.mark.parametrize(("settings", "size"), [(["sd=25"], 60), (["SD=25", "test=wald"], 59), (["delta=30", "power=90%"], 23)])
+@pytest.mark.parametrize(
+    ("settings", "size"), [(["sd=25"], 60), (["SD=25", "test=wald"], 59), (["delta=30", "power=90%"], 23)]
+)
 def test_set_overrides_the_plan_and_the_grid(cli, write, settings, size):
-    result = cli("run", write(SPEC + "grid: {effect: [15]}\n"), "-f", "json", *(f"--set={setting}" for setting in settings))
+    result = cli(
+        "run", write(SPEC + "grid: {effect: [15]}\n"), "-f", "json", *(f"--set={setting}" for setting in settings)
+    )
     main = json.loads(result.stdout)["studies"][0]["calculations"]["main"]
     assert [main["plan"]["n"], *(row["n"] for row in main["rows"])] == [size, size]
 
@@ -71,15 +77,27 @@ def test_the_schema_is_sound_described_and_passed_by_every_bundled_spec(cli):
     for each in (schema, load_schema("lock")):
         Draft7Validator.check_schema(each)
     assert not undescribed(schema)
-    assert set(keys_of("design")["kind"]["enum"]) == set(KINDS) and set(FAMILIES) < set(keys_of("design")["family"]["enum"])
+    assert set(keys_of("design")["kind"]["enum"]) == set(KINDS) and set(FAMILIES) < set(
+        keys_of("design")["family"]["enum"]
+    )
     for path in (ROOT / "specs").glob("*.yaml"):
         Draft7Validator(schema).validate(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
 def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(write):
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "powerspec", "run", write().absolute()], capture_output=True, cwd=ROOT)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "powerspec", "run", write().absolute()],
+        capture_output=True,
+        cwd=ROOT,
+    )
     loaded = {line.rpartition(b"|")[2].strip().decode() for line in done.stderr.splitlines()}
-    assert b"n = 86" in done.stdout and not loaded & {"matplotlib", "scipy.stats", "scipy.optimize", "pandas", "openpyxl"}
+    assert b"n = 86" in done.stdout and not loaded & {
+        "matplotlib",
+        "scipy.stats",
+        "scipy.optimize",
+        "pandas",
+        "openpyxl",
+    }
 
 
 def test_the_public_interface(cli):

@@ -22,14 +22,22 @@ def edit_lock(change):
 
 @pytest.mark.parametrize(
     ("expect", "status"),
-    [("n_total: 172", 0), ("achieved_power: 0.9", 0), ("achieved_power: 90.3%", 0), ("achieved_power: 0.900", 1), ("n: 85", 1)],
+    [
+        ("n_total: 172", 0),
+        ("achieved_power: 0.9", 0),
+        ("achieved_power: 90.3%", 0),
+        ("achieved_power: 0.900", 1),
+        ("n: 85", 1),
+    ],
 )
 def test_expect_holds_to_the_digits_written(cli, write, expect, status):
     path = write(f"{SPEC}expect: {{{expect}}}\n")
     cli("lock", path)
     for command in ("run", "report", "check"):
         message = cli(command, path, status=status).stderr
-        assert bool(re.search(r"study.yaml:10:\d+: Expected `\w+` to be [\d.]+, but found (86|0.9032)", message)) == bool(status)
+        assert bool(
+            re.search(r"study.yaml:10:\d+: Expected `\w+` to be [\d.]+, but found (86|0.9032)", message)
+        ) == bool(status)
 
 
 def test_a_lock_has_a_row_to_a_line_and_is_left_alone(cli, write):
@@ -43,8 +51,10 @@ def test_comments_order_line_ends_and_prose_do_not_matter(cli, write):
     simulate = "simulate: {seed: 1, runs: 500}\n"
     cli("lock", write(GRID + simulate))
     before = LOCK.read_bytes()
-    rows = "scenarios: {high: {sd: 2 * 20}, low: {sd: 20.0}}\ngrid:\n  alpha: [5%, 1%]\n  effect: {from: 10, to: 15, step: 5}\n"
-    text = f"# A comment\n{simulate}{rows}{SPEC.replace('0.9', '90%').replace('Étude', 'Autre')}sides: 2\nrationale: {{sd: x}}\n"
+    rows = "scenarios: {high: {sd: 2 * 20}, low: {sd: 20.0}}\n"
+    rows += "grid:\n  alpha: [5%, 1%]\n  effect: {from: 10, to: 15, step: 5}\n"
+    text = f"# A comment\n{simulate}{rows}{SPEC.replace('0.9', '90%').replace('Étude', 'Autre')}"
+    text += "sides: 2\nrationale: {sd: x}\n"
     cli("check", write(text.replace("\n", "\r\n")))
     LOCK.unlink()
     cli("lock", "study.yaml")
@@ -92,7 +102,9 @@ def test_a_changed_data_file_fails_but_its_line_ends_do_not(cli, write):
 def test_the_same_spec_with_another_answer(cli, write, change, status):
     cli("lock", write(GRID))
     edit_lock(change)
-    assert ("The same spec now gives another answer" in cli("check", "study.yaml", status=status).stderr) == bool(status)
+    assert ("The same spec now gives another answer" in cli("check", "study.yaml", status=status).stderr) == bool(
+        status
+    )
 
 
 @pytest.mark.parametrize(("numpy", "shift", "status"), [(None, 0.0001, 1), ("1.0", 0.005, 0), ("1.0", 0.05, 1)])
@@ -116,7 +128,12 @@ def test_a_large_grid_is_locked_compactly_and_still_checked(cli, write):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [(None, "missing"), ("<<<<<<< HEAD", "damaged"), ('{"powerspec_lock": 1}', "damaged"), ('{"powerspec_lock": 2}', "Upgrade")],
+    [
+        (None, "missing"),
+        ("<<<<<<< HEAD", "damaged"),
+        ('{"powerspec_lock": 1}', "damaged"),
+        ('{"powerspec_lock": 2}', "Upgrade"),
+    ],
 )
 def test_a_lock_that_cannot_be_used(cli, write, content, words):
     if content:
@@ -146,12 +163,18 @@ def test_diff_says_what_each_change_does_alone(cli, write):
     new = write(SPEC.replace("30", "25").replace("0.9", "0.8"), "new.yaml")
     for old in ("study.yaml", LOCK):
         text = cli("diff", old, new).stdout
-        assert "total 172 → 90" in text and "sd 30 → 25: total 172 → 120" in text and "power 0.9 → 0.8: total 172 → 128" in text
+        assert (
+            "total 172 → 90" in text
+            and "sd 30 → 25: total 172 → 120" in text
+            and "power 0.9 → 0.8: total 172 → 128" in text
+        )
     assert "| sd | 30 | 25 | total 172 → 120 |" in cli("diff", LOCK, new, "--format", "md").stdout
     assert cli("diff", LOCK, "study.yaml").stdout == "No assumption or answer changed.\n"
 
 
-@pytest.mark.parametrize("name", ["survival", "three-doses", "stratified", "pilot-data", "matched", "cluster-noninferiority"])
+@pytest.mark.parametrize(
+    "name", ["survival", "three-doses", "stratified", "pilot-data", "matched", "cluster-noninferiority"]
+)
 def test_a_lock_holds_enough_to_solve_each_change_alone(cli, write, name):
     lock = json.loads((ROOT / f"specs/{name}.lock.json").read_text(encoding="utf-8"))
     next(iter(lock["calculations"].values()))["inputs"].update(alpha=0.001, power=0.99)

@@ -47,7 +47,11 @@ def test_swapping_the_groups_changes_only_the_sign(link, test):
     rng = np.random.default_rng(8)
     groups = {name: {"mean": rng.uniform(0.1, 0.9), "n": int(rng.integers(20, 90))} for name in "ab"}
     first, second = (
-        plan_of(changed(spec_of({"family": "bernoulli", "link": link, "groups": order}), test=test, solve="power", power=None))
+        plan_of(
+            changed(
+                spec_of({"family": "bernoulli", "link": link, "groups": order}), test=test, solve="power", power=None
+            )
+        )
         for order in (groups, dict(reversed(groups.items())))
     )
     assert (first["power"], first["delta"]) == pytest.approx((second["power"], -second["delta"]))
@@ -83,10 +87,14 @@ def test_a_matched_pair_has_the_odds_ratio_asked_for(correlation):
 def _wide_values(rng, name, count):
     if name.rpartition(".")[2] in ("alpha", "power", "exposed", "discordant", "icc", "r_squared", "dropout"):
         return np.concatenate([10 ** rng.uniform(-12, 0.1, count // 2), 1 - 10 ** rng.uniform(-12, 0, count // 2)])
-    return 10 ** rng.uniform(-3, 3, count) ** rng.choice([1, 1, 1, 3], count) * rng.choice([1, 1, 1, 1, 1, -1, 0], count)
+    return 10 ** rng.uniform(-3, 3, count) ** rng.choice([1, 1, 1, 3], count) * rng.choice(
+        [1, 1, 1, 1, 1, -1, 0], count
+    )
 
 
-@pytest.mark.parametrize("name", [*DESIGNS, *(name for name in COMBINATIONS if name.startswith(("t +", "score +", "schoenfeld +")))])
+@pytest.mark.parametrize(
+    "name", [*DESIGNS, *(name for name in COMBINATIONS if name.startswith(("t +", "score +", "schoenfeld +")))]
+)
 @pytest.mark.parametrize("unknown", ["n", "power", "effect", "alpha"])
 def test_wide_inputs_give_a_finite_answer_or_a_reason(name, unknown):
     """NumPy's warnings are errors in these tests."""
@@ -100,7 +108,9 @@ def test_wide_inputs_give_a_finite_answer_or_a_reason(name, unknown):
         names = [key for key in names if key in ("alpha", "power")]
     scenarios = {str(row): {} for row in range(6 if spec["test"] == "exact" else 40)}
     for key in names:
-        for scenario, value in zip(scenarios.values(), rng.permutation(_wide_values(rng, key, len(scenarios))), strict=True):
+        for scenario, value in zip(
+            scenarios.values(), rng.permutation(_wide_values(rng, key, len(scenarios))), strict=True
+        ):
             if rng.random() < 0.4:
                 scenario[key] = value
     columns = solved(spec | {"scenarios": scenarios}).columns
@@ -113,7 +123,10 @@ def test_wide_inputs_give_a_finite_answer_or_a_reason(name, unknown):
 @pytest.mark.parametrize(
     ("spec", "words"),
     [
-        (changed(COMBINATIONS["t + equivalence"], interim={"at": [0.5], "spending": "pocock"}), "`interim` cannot be combined"),
+        (
+            changed(COMBINATIONS["t + equivalence"], interim={"at": [0.5], "spending": "pocock"}),
+            "`interim` cannot be combined",
+        ),
         (changed(COMBINATIONS["score + margin"], test="exact"), "Fisher"),
         (changed(COMBINATIONS["odds ratio + margin"], test="score"), "logit link"),
         (spec_of(two("bernoulli", "log", 0.2, r_squared=0.3), effect=2), "bernoulli family"),

@@ -36,12 +36,20 @@ def test_users_are_told_when_the_formula_misleads():
 
 
 def test_draws_depend_on_the_seed_and_the_row_alone():
-    spec = changed(COMBINATIONS["t + cluster"], simulate={"runs": 3000, "seed": 4, "rows": "all"}, grid={"effect": [0.4, 0.5, 0.6]})
+    spec = changed(
+        COMBINATIONS["t + cluster"], simulate={"runs": 3000, "seed": 4, "rows": "all"}, grid={"effect": [0.4, 0.5, 0.6]}
+    )
     first = solved(spec, jobs=1)
     second = solved(changed(spec, grid={"effect": [0.6, 0.4]}), jobs=4)
     powers = first.columns["simulated_power"]
-    assert second.columns["simulated_power"].tolist() == [powers[2], powers[0]] and first.plan["simulated_power"] == powers[0]
-    assert solved(changed(spec, simulate=spec["simulate"] | {"seed": 5})).columns["simulated_power"].tolist() != powers.tolist()
+    assert (
+        second.columns["simulated_power"].tolist() == [powers[2], powers[0]]
+        and first.plan["simulated_power"] == powers[0]
+    )
+    assert (
+        solved(changed(spec, simulate=spec["simulate"] | {"seed": 5})).columns["simulated_power"].tolist()
+        != powers.tolist()
+    )
 
 
 def test_a_size_by_simulation_has_the_efficiency_that_theory_gives():
@@ -70,7 +78,11 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_the_run(write):
     import pty
     import select
 
-    path = write(SPEC.replace("power: 0.9\nsolve: n", "n: 200\nsolve: power\ntest: mann_whitney\nsimulate: {runs: 20000000, seed: 1}"))
+    path = write(
+        SPEC.replace(
+            "power: 0.9\nsolve: n", "n: 200\nsolve: power\ntest: mann_whitney\nsimulate: {runs: 20000000, seed: 1}"
+        )
+    )
     terminal, child = pty.openpty()
     command = [sys.executable, "-m", "powerspec", "run", path, "-o", "out.csv"]
     process = subprocess.Popen(
@@ -101,7 +113,10 @@ def test_a_dask_cluster_gives_the_local_numbers_even_when_a_worker_dies(cli, wri
     spec = changed(COMBINATIONS["t + cluster"], simulate={"runs": 30_000, "seed": 1}, grid=grid)
     local = solve_study(*prepare(spec), Workers()).calculations["main"]
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
-    with distributed.LocalCluster(scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options) as cluster, cluster.get_client() as client:
+    with (
+        distributed.LocalCluster(scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options) as cluster,
+        cluster.get_client() as client,
+    ):
         path = write(SPEC + "simulate: {seed: 1}\ngrid: {sd: [20, 30]}\n")
         arguments = ("run", path, "--format", "json")
         assert cli(*arguments, "--scheduler", cluster.scheduler_address).stdout == cli(*arguments).stdout

@@ -24,7 +24,9 @@ def test_rows_are_scenarios_crossed_with_the_grid():
 
 def test_a_grid_of_many_blocks_matches_the_formula_whatever_the_jobs():
     effect, sd, dropout = np.linspace(-1, 1, 301), np.linspace(1, 3, 400), [0, 0.1]
-    spec = changed(DESIGNS["z"], grid={"dropout": dropout, "effect": effect, "sd": sd}, where="sd > 1.5 or status != 'ok'")
+    spec = changed(
+        DESIGNS["z"], grid={"dropout": dropout, "effect": effect, "sd": sd}, where="sd > 1.5 or status != 'ok'"
+    )
     columns, other = solved(spec, jobs=1).columns, solved(spec, jobs=3).columns
     for name in columns:
         np.testing.assert_array_equal(columns[name], other[name])
@@ -63,7 +65,9 @@ def test_each_status_has_a_reason_and_spoils_one_row():
 def test_the_detectable_effect_is_the_one_nearest_the_null():
     spec = spec_of(two("bernoulli", "logit", 0.05), n=300, solve="effect", direction="decrease", power=0.5)
     effect = plan_of(spec)["effect"]
-    curve = solved(changed(spec, solve="power", power=None, direction=None, grid={"effect": np.geomspace(1, 1e-4, 2000)})).columns
+    curve = solved(
+        changed(spec, solve="power", power=None, direction=None, grid={"effect": np.geomspace(1, 1e-4, 2000)})
+    ).columns
     enough = curve["effect"][curve["power"] >= 0.5]
     assert curve["power"][-1] < 0.5 and effect == pytest.approx(enough.max(), rel=0.005)
     peak = curve["power"].max()
@@ -85,7 +89,14 @@ def test_an_input_may_depend_on_the_size():
 
 
 def test_the_distance_to_a_margin_keeps_its_sign():
-    spec = changed(DESIGNS["z"], hypothesis="noninferiority", better="higher", margin=1, alpha=0.025, grid={"effect": [0.5, -0.5, -1, -1.5]})
+    spec = changed(
+        DESIGNS["z"],
+        hypothesis="noninferiority",
+        better="higher",
+        margin=1,
+        alpha=0.025,
+        grid={"effect": [0.5, -0.5, -1, -1.5]},
+    )
     columns = solved(spec).columns
     assert columns["n_exact"][:2] == pytest.approx(8 * (Z / np.array([1.5, 0.5])) ** 2)
     assert list(columns["status"][2:]) == ["unreachable"] * 2
@@ -93,7 +104,9 @@ def test_the_distance_to_a_margin_keeps_its_sign():
 
 
 def test_cluster_size_for_a_fixed_number_of_clusters():
-    spec = spec_of({"family": "normal", "sd": 1, "cluster": {"icc": 0.05}}, test="wald", effect=0.3, solve="cluster.size")
+    spec = spec_of(
+        {"family": "normal", "sd": 1, "cluster": {"icc": 0.05}}, test="wald", effect=0.3, solve="cluster.size"
+    )
     columns = solved(spec | {"grid": {"n": [5, 20, 500]}}).columns
     people = 2 * (Z / 0.3) ** 2
     assert columns["cluster.size"][1:].tolist() == [np.ceil(people * 0.95 / (20 - people * 0.05)), 1]
@@ -105,12 +118,16 @@ def test_the_number_of_matched_controls_is_whole():
     assert plan_of(changed(without(DESIGNS["dupont"], "controls"), n=size, solve="controls"))["controls"] == 3
 
 
-@pytest.mark.parametrize(("null", "true", "power"), [(0.2, 0.4, 0.8), (0.5, 0.46, 0.9), (0.004, 0.01, 0.8), (0.01, 0.002, 0.85)])
+@pytest.mark.parametrize(
+    ("null", "true", "power"), [(0.2, 0.4, 0.8), (0.5, 0.46, 0.9), (0.004, 0.01, 0.8), (0.01, 0.002, 0.85)]
+)
 @pytest.mark.parametrize("family", ["bernoulli", "poisson"])
 def test_exact_sizes_match_a_full_scan(family, null, true, power):
     plan = plan_of(spec_of(one(family, "identity"), test="exact", effect=true, null_effect=null, power=power))
     n = np.arange(1, 3 * plan["n"])
-    under_null, under_truth = (stats.binom(n, p) if family == "bernoulli" else stats.poisson(n * p) for p in (null, true))
+    under_null, under_truth = (
+        stats.binom(n, p) if family == "bernoulli" else stats.poisson(n * p) for p in (null, true)
+    )
     found = under_truth.sf(under_null.isf(0.025)) if true > null else under_truth.cdf(under_null.ppf(0.025) - 1)
     assert (plan["n"], plan["n_stable"]) == (n[found >= power][0], n[found < power][-1] + 1)
 
@@ -124,14 +141,24 @@ def test_fisher_sizes_match_a_full_scan():
 
 def test_interim_bounds_are_computed_once_for_each_setting(monkeypatch):
     settings, design = [], sequential._design
-    monkeypatch.setattr(sequential, "_design", lambda schedule, rows: settings.append(len(rows)) or design(schedule, rows))
-    solved(changed(COMBINATIONS["schoenfeld + interim"], effect=None, grid={"effect": np.linspace(0.5, 0.9, 300), "power": [0.8, 0.9]}))
+    monkeypatch.setattr(
+        sequential, "_design", lambda schedule, rows: settings.append(len(rows)) or design(schedule, rows)
+    )
+    solved(
+        changed(
+            COMBINATIONS["schoenfeld + interim"],
+            effect=None,
+            grid={"effect": np.linspace(0.5, 0.9, 300), "power": [0.8, 0.9]},
+        )
+    )
     assert settings == [2]
 
 
 def test_calculations_inherit_and_refer():
     calculations = {"second": {"n": "first.n - 1", "solve": "power"}, "first": {"parameters": {"spread": 30}}}
-    spec = spec_of({"family": "normal", "sd": "spread"}, effect=15, power=0.9, parameters={"spread": 30}, calculations=calculations)
+    spec = spec_of(
+        {"family": "normal", "sd": "spread"}, effect=15, power=0.9, parameters={"spread": 30}, calculations=calculations
+    )
     assert powerspec.run(spec).calculations["second"].plan["power"] == pytest.approx(0.899894, abs=1e-6)
     calculations["first"]["effect"] = "second.power"
     with pytest.raises(powerspec.SpecError, match="cycle"):
@@ -143,7 +170,9 @@ def test_powercal_gives_each_quantity_and_statas_missing_values():
     five["power"] = stats.t.cdf(five["delta"] * np.sqrt(50) / 0.668 - stats.t.isf(0.005, 98), 98)
     for name, value in five.items():
         assert powerspec.powercal(**{k: v for k, v in five.items() if k != name}, tdf=98) == pytest.approx(value)
-    sizes = powerspec.powercal(power=[0.8, 1, 0.01, 0.8], alpha=0.05, delta=[0.5, 0.5, 0.5, -0.5], sdinf=1, ceiling=False)
+    sizes = powerspec.powercal(
+        power=[0.8, 1, 0.01, 0.8], alpha=0.05, delta=[0.5, 0.5, 0.5, -0.5], sdinf=1, ceiling=False
+    )
     assert sizes == pytest.approx([(Z / 0.5) ** 2, np.nan, np.nan, np.nan], nan_ok=True)
     assert np.isnan(powerspec.powercal(power=0.9, delta=0.1, sdinf=1, nunit=4))
     with pytest.raises(powerspec.SpecError, match="exactly four"):

@@ -9,7 +9,8 @@ import powerspec
 from tests.conftest import SPEC
 
 LABELS = ["=1+1", "+cmd", "-2", "@SUM(A1)", 'a "b", c']
-RISKY = SPEC + f"scenarios: {json.dumps({label: {'effect': -15 * i} for i, label in enumerate(LABELS)})}\nderive: {{'=x': n/2}}\n"
+SCENARIOS = json.dumps({label: {"effect": -15 * i} for i, label in enumerate(LABELS)})
+RISKY = SPEC + f"scenarios: {SCENARIOS}\nderive: {{'=x': n/2}}\n"
 
 
 def test_csv_keeps_text_as_text_and_numbers_whole(cli, write):
@@ -40,7 +41,9 @@ def test_json_is_printed_also_when_some_specs_fail(cli, write):
 
 
 def test_a_batch_in_csv_says_whose_each_row_is(cli, write):
-    rows = list(csv.DictReader(io.StringIO(cli("run", write(), write(SPEC.replace("30", "25"), "b.yaml"), "-f", "csv").stdout)))
+    rows = list(
+        csv.DictReader(io.StringIO(cli("run", write(), write(SPEC.replace("30", "25"), "b.yaml"), "-f", "csv").stdout))
+    )
     assert [(row["file"], row["n_total"]) for row in rows] == [("study.yaml", "172"), ("b.yaml", "120")]
 
 

@@ -47,10 +47,14 @@ def word_text(path):
 
 def assert_reads_cleanly(markdown):
     prose = re.sub(r"(?s)```.*?```|\]\(.*?\)|\$[^$\n]*\$", "X", markdown)
-    assert not re.findall(r".{0,30}(?:\bNone\b|\bnan\b|\{\{|\{%|@|\.\.| [,.;](?:\s|$)|[a-z]\.[A-Z][a-z]|\(\)|^ ).{0,30}", prose, re.M)
+    assert not re.findall(
+        r".{0,30}(?:\bNone\b|\bnan\b|\{\{|\{%|@|\.\.| [,.;](?:\s|$)|[a-z]\.[A-Z][a-z]|\(\)|^ ).{0,30}", prose, re.M
+    )
     assert "—" not in statement(markdown) and "\\infty" not in markdown
     for table in re.findall(r"(?m)(?:^\|.*\n)+", markdown):
-        assert len({len(re.findall(r"(?<!\\)\|", line)) for line in table.splitlines()}) == 1 and "| ---" in table, table
+        assert len({len(re.findall(r"(?<!\\)\|", line)) for line in table.splitlines()}) == 1 and "| ---" in table, (
+            table
+        )
 
 
 @pytest.mark.parametrize("name", [*COMBINATIONS, *RANK_TESTS])
@@ -61,7 +65,9 @@ def test_every_design_states_its_size(appendix, name):
     assert f"{plan['n_total']:,}" in statement(markdown) and f"{plan['recruit_total']:,}" in statement(markdown)
 
 
-@pytest.mark.parametrize("name", [*DESIGNS, *(name for name in COMBINATIONS if name.startswith(("t +", "score +", "schoenfeld +")))])
+@pytest.mark.parametrize(
+    "name", [*DESIGNS, *(name for name in COMBINATIONS if name.startswith(("t +", "score +", "schoenfeld +")))]
+)
 def test_every_unknown_and_a_study_without_a_plan(appendix, name):
     spec = COMBINATIONS[name]
     sized = changed(spec, n=plan_of(spec)["n"])
@@ -84,7 +90,10 @@ def evaluated(tex):
     return eval(text)
 
 
-@pytest.mark.parametrize("name", ["z", "odds ratio", "score, ratio + margin", "dupont", "freedman", "risk ratio + cluster", "gamma + precision"])
+@pytest.mark.parametrize(
+    "name",
+    ["z", "odds ratio", "score, ratio + margin", "dupont", "freedman", "risk ratio + cluster", "gamma + precision"],
+)
 def test_the_printed_numbers_give_the_printed_size(appendix, name):
     line = re.search(r"(?m)^n = .* = (.*) = ([\d.]+)$", appendix(COMBINATIONS[name]))
     assert evaluated(line[1]) == pytest.approx(float(line[2]), rel=1e-4)
@@ -97,7 +106,9 @@ def test_nothing_is_rounded_in_the_studys_favour(appendix, write):
     detectable = SPEC.replace("effect: 15", "n: 85").replace("solve: n", "solve: effect")  # 15.0028
     assert "of 15.01 " in statement(appendix(write(detectable)))
     assert "of −15.01 " in statement(appendix(write(detectable + "direction: decrease\n")))
-    assert "at most 29.99." in statement(appendix(write(SPEC.replace("  sd: 30\n", "").replace("solve: n", "n: 85\nsolve: sd"))))
+    assert "at most 29.99." in statement(
+        appendix(write(SPEC.replace("  sd: 30\n", "").replace("solve: n", "n: 85\nsolve: sd")))
+    )
 
 
 def test_a_plan_without_a_solution_says_so(cli, write):
@@ -106,7 +117,12 @@ def test_a_plan_without_a_solution_says_so(cli, write):
 
 
 def test_a_large_grid_is_summarised_with_its_rows_beside(cli, write):
-    cli("report", write(SPEC + "grid:\n  effect: {from: 1, to: 50, step: 0.5}\n  sd: {from: 10, to: 40, step: 1}\n"), "-f", "md")
+    cli(
+        "report",
+        write(SPEC + "grid:\n  effect: {from: 1, to: 50, step: 0.5}\n  sd: {from: 10, to: 40, step: 1}\n"),
+        "-f",
+        "md",
+    )
     markdown = Path("reports/study.md").read_text(encoding="utf-8")
     assert "**172**" in markdown and "(study.rows.csv)" in markdown and markdown.count("\n|") < 40
     assert len(Path("reports/study.rows.csv").read_text().splitlines()) == 99 * 31 + 1
@@ -122,7 +138,11 @@ def test_every_bundled_spec_renders_in_all_three_formats(cli, word):
         assert "\\" not in text_of(page), "TeX was left in the page"
         assert all(Path("reports", name).is_file() for name in re.findall(r"\]\((.*?\.svg)\)", markdown))
         document = word_text(f"reports/{spec.stem}.docx")
-        assert "<w:tbl>" in document and "<w:drawing>" in document and "$" not in text_of(document).partition("Provenance")[0]
+        assert (
+            "<w:tbl>" in document
+            and "<w:drawing>" in document
+            and "$" not in text_of(document).partition("Provenance")[0]
+        )
     assert "<m:oMath>" in word_text("reports/ldl.docx")
 
 
@@ -137,8 +157,16 @@ def test_the_same_spec_gives_the_same_bytes_and_check_finds_a_stale_report(cli, 
 def hostile_spec():
     design = {"family": "normal", "sd": 1, "groups": {"a": {"label": HOSTILE}, "b": {}}}
     rows = {"scenarios": {HOSTILE: {"sd": 2}, "_plain": {"sd": 1}}, "grid": {"effect": [1, 2, 3]}}
-    words = {"title": HOSTILE, "outcome": HOSTILE, "unit": "$a$<b>", "rationale": {"sd": HOSTILE + "\n\n# Heading\n```"}}
-    return json.dumps({"powerspec": 1, "design": design, "effect": 1, "alpha": 0.05, "power": 0.9, "solve": "n"} | rows | words, ensure_ascii=False)
+    words = {
+        "title": HOSTILE,
+        "outcome": HOSTILE,
+        "unit": "$a$<b>",
+        "rationale": {"sd": HOSTILE + "\n\n# Heading\n```"},
+    }
+    return json.dumps(
+        {"powerspec": 1, "design": design, "effect": 1, "alpha": 0.05, "power": 0.9, "solve": "n"} | rows | words,
+        ensure_ascii=False,
+    )
 
 
 def test_users_text_stays_text(cli, write, word):
@@ -156,7 +184,12 @@ def test_specs_with_one_stem_get_a_report_each(cli, write):
     for name, sd in (("a/study.yaml", "30"), ("a/b/study.yaml", "25"), ("a/index.yaml", "20")):
         write(SPEC.replace("30", sd), name)
     cli("report", "a", "-f", "md")
-    assert sorted(path.name for path in Path("reports").glob("*.md")) == ["b-study.md", "index-2.md", "index.md", "study.md"]
+    assert sorted(path.name for path in Path("reports").glob("*.md")) == [
+        "b-study.md",
+        "index-2.md",
+        "index.md",
+        "study.md",
+    ]
 
 
 def test_a_users_template_extends_ours_in_a_sandbox(cli, write):

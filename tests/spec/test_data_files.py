@@ -21,7 +21,9 @@ solve: n
 
 def contents(path):
     table = read_table(path)
-    return table.texts(table.find("scenario")), *(table.numbers(table.find(name)).tolist() for name in ("sd", "dropout"))
+    return table.texts(table.find("scenario")), *(
+        table.numbers(table.find(name)).tolist() for name in ("sd", "dropout")
+    )
 
 
 CLEAN = (["üblich", "a, b"], [30, 1250.5], [0.1, 0.125])
@@ -44,7 +46,13 @@ def test_files_as_people_save_them(write, text, encoding):
 
 def test_a_workbook(write):
     book = openpyxl.Workbook()
-    for row in (["Our scenarios"], [], [None, "Scenario", "SD", "dropout"], [None, "üblich", 30, "10%"], [None, "a, b", 1250.5, 0.125]):
+    for row in (
+        ["Our scenarios"],
+        [],
+        [None, "Scenario", "SD", "dropout"],
+        [None, "üblich", 30, "10%"],
+        [None, "a, b", 1250.5, 0.125],
+    ):
         book.active.append(row)
     book.save(path := write(b"", "data.xlsx"))
     assert contents(path) == CLEAN
@@ -56,7 +64,9 @@ def test_a_workbook(write):
 
 def test_a_stata_file(write):
     pandas = pytest.importorskip("pandas", reason="needs the stata extra")
-    frame = pandas.DataFrame({"scenario": pandas.Categorical(CLEAN[0]), "sd": CLEAN[1], "dropout": np.float32(CLEAN[2])})
+    frame = pandas.DataFrame(
+        {"scenario": pandas.Categorical(CLEAN[0]), "sd": CLEAN[1], "dropout": np.float32(CLEAN[2])}
+    )
     frame.to_stata(path := write(b"", "data.dta"), write_index=False, version=118)
     assert contents(path) == CLEAN
 
@@ -93,7 +103,9 @@ def test_scenarios_are_relative_to_the_spec_and_blank_cells_keep_the_plan(write)
 )
 def test_a_pilot_leaves_out_and_counts_incomplete_rows(write, statistic, link, estimate):
     write("arm,y\nNew,2\nnew,4\nNEW ,8\nold,1\nold,2\nold,4\nold,NA\n,3\n", "pilot.csv")
-    result = powerspec.run(write(PILOT.format(link=link, first="new", statistic=statistic, effect=0.5))).calculations["main"]
+    result = powerspec.run(write(PILOT.format(link=link, first="new", statistic=statistic, effect=0.5))).calculations[
+        "main"
+    ]
     assert (result.plan["pilot.estimate"], result.plan["pilot.n"]) == pytest.approx((estimate, 6))
     assert result.plan["sdinf"] == pytest.approx(result.plan["pilot.se"] * np.sqrt(6))
     assert "2 rows" in result.warnings[0]

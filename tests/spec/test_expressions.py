@@ -34,7 +34,9 @@ def test_a_blank_stays_blank_unless_logic_settles_it():
     assert (parse("x > 1 or 1").evaluate(names), parse("x > 1 and 0").evaluate(names)) == (1, 0)
 
 
-@pytest.mark.parametrize("text", ["", "1 +", "(1", "1 2", "1 < x < 2", "x = 1", "log(1, 2)", "(1).__class__", "x[0]", "'a' + 1", "1e999"])
+@pytest.mark.parametrize(
+    "text", ["", "1 +", "(1", "1 2", "1 < x < 2", "x = 1", "log(1, 2)", "(1).__class__", "x[0]", "'a' + 1", "1e999"]
+)
 def test_refused(text):
     with pytest.raises(ExpressionError):
         parse(text)

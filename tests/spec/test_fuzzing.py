@@ -21,14 +21,60 @@ def joined(pieces, most):
     return st.lists(st.one_of(st.sampled_from(pieces), st.text(max_size=2)), max_size=most).map("".join)
 
 
-YAML = [*":-[]{},#&*!|>'\"%?\n\t \\", ": ", "\n  ", "- ", "&a ", "*a", "<<: ", "---\n", "1", "0,5", "grid", "sd", "n", "~"]
-TOKENS = [*"+-*/^()<>&|!,%. '\"", "==", "not ", " and ", "x", "1", "0", "1e308", "log(", "cond(", "min(", "round(", "pi"]
+YAML = [
+    *":-[]{},#&*!|>'\"%?\n\t \\",
+    ": ",
+    "\n  ",
+    "- ",
+    "&a ",
+    "*a",
+    "<<: ",
+    "---\n",
+    "1",
+    "0,5",
+    "grid",
+    "sd",
+    "n",
+    "~",
+]
+TOKENS = [
+    *"+-*/^()<>&|!,%. '\"",
+    "==",
+    "not ",
+    " and ",
+    "x",
+    "1",
+    "0",
+    "1e308",
+    "log(",
+    "cond(",
+    "min(",
+    "round(",
+    "pi",
+]
 CELLS = [*',;\t\n"| .%-', "\r\n", "1", "2,5", "1.250", "e", "sd", "NA", "sep=", "1e999"]
-SECTIONS = [(), ("design",), ("design", "groups", "*"), ("design", "cluster"), ("design", "pilot"), ("interim",), ("simulate",)]
-KEYS = sorted({key for path in SECTIONS for key in keys_of(*path)} - {"runs"} | {"a", "a.n", "b.mean", "from", "to", "step", "x", "y"})
+SECTIONS = [
+    (),
+    ("design",),
+    ("design", "groups", "*"),
+    ("design", "cluster"),
+    ("design", "pilot"),
+    ("interim",),
+    ("simulate",),
+]
+KEYS = sorted(
+    {key for path in SECTIONS for key in keys_of(*path)} - {"runs"}
+    | {"a", "a.n", "b.mean", "from", "to", "step", "x", "y"}
+)
 CHOICES = sorted({str(x) for path in SECTIONS for schema in keys_of(*path).values() for x in schema.get("enum", ())})
-SCALARS = st.sampled_from([None, True, "", 0, 1, -1, 2, 0.5, 30, 1e-300, 1e300, "1/0", "n/2", "2:1"]) | st.sampled_from(KEYS + CHOICES)
-VALUES = st.recursive(SCALARS, lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=3), max_leaves=4)
+SCALARS = st.sampled_from([None, True, "", 0, 1, -1, 2, 0.5, 30, 1e-300, 1e300, "1/0", "n/2", "2:1"]) | st.sampled_from(
+    KEYS + CHOICES
+)
+VALUES = st.recursive(
+    SCALARS,
+    lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.sampled_from(KEYS), inner, max_size=3),
+    max_leaves=4,
+)
 
 
 def gives_a_result_or_a_message(spec):
@@ -38,7 +84,10 @@ def gives_a_result_or_a_message(spec):
         assert error.errors and all(problem.message for problem in error.errors)
 
 
-@given(st.lists(st.tuples(st.integers(0, len(SPEC)), st.integers(0, 6), joined(YAML, 5)), max_size=4), st.binary(max_size=2))
+@given(
+    st.lists(st.tuples(st.integers(0, len(SPEC)), st.integers(0, 6), joined(YAML, 5)), max_size=4),
+    st.binary(max_size=2),
+)
 def test_damaged_yaml(edits, tail):
     text = SPEC
     for start, length, new in edits:
@@ -49,7 +98,9 @@ def test_damaged_yaml(edits, tail):
 
 
 def mappings_in(value):
-    return [value, *(inner for item in value.values() for inner in mappings_in(item))] if isinstance(value, dict) else []
+    return (
+        [value, *(inner for item in value.values() for inner in mappings_in(item))] if isinstance(value, dict) else []
+    )
 
 
 @given(st.sampled_from(sorted(COMBINATIONS)), st.data())
@@ -72,7 +123,10 @@ def test_any_expression(text):
         assert np.size(expression.evaluate(dict.fromkeys(expression.names | expression.text_names, np.float64(2)))) == 1
 
 
-@given(joined(CELLS, 25).map(str.encode) | st.binary(max_size=30), st.sampled_from([b"", b"a,b\n1,", b"a;b\n", b"PK\x03\x04"]))
+@given(
+    joined(CELLS, 25).map(str.encode) | st.binary(max_size=30),
+    st.sampled_from([b"", b"a,b\n1,", b"a;b\n", b"PK\x03\x04"]),
+)
 def test_any_data_file(content, start):
     with tempfile.TemporaryDirectory() as folder, suppress(powerspec.SpecError):
         Path(folder, "a.csv").write_bytes(start + content)

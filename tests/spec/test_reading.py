@@ -48,9 +48,15 @@ def test_other_ways_of_typing_give_the_clean_result(write, clean, typed):
     assert size_of(write(SPEC.replace(clean, typed))) == 86
 
 
+def test_another_code_page_is_not_guessed_at(write):
+    assert "Save it as UTF-8" in errors_of(write(SPEC.replace("Étude", "Исследование"), encoding="cp1251"))[0].message
+
+
 @pytest.mark.parametrize("ratio", ["2:1", '"2:1"', "2 : 1", "“2:1”"])
 def test_an_allocation_ratio(write, ratio):
-    path = write(SPEC.replace("sd: 30", f"sd: 30\n  allocation: '{ratio}'" if " " in ratio else f"sd: 30\n  allocation: {ratio}"))
+    path = write(
+        SPEC.replace("sd: 30", f"sd: 30\n  allocation: '{ratio}'" if " " in ratio else f"sd: 30\n  allocation: {ratio}")
+    )
     assert powerspec.run(path).calculations["main"].plan["treatment.n"] == 128
 
 
@@ -97,9 +103,13 @@ def test_a_mistake_names_its_line_and_cause(write, clean, typed, line, words):
 
 
 def test_every_error_is_reported_at_once(cli, write):
-    path = write(SPEC.replace("normal", "gausian").replace("0.9", "90").replace("15", "2 +") + "dropuot: 0.1\nalpha: 0.01\n")
+    path = write(
+        SPEC.replace("normal", "gausian").replace("0.9", "90").replace("15", "2 +") + "dropuot: 0.1\nalpha: 0.01\n"
+    )
     lines = cli("validate", path, status=2).stderr.splitlines()
-    assert [line.split(": ")[0] for line in lines] == [f"study.yaml:{at}" for at in ("4:11", "6:9", "8:8", "10:1", "11:1")]
+    assert [line.split(": ")[0] for line in lines] == [
+        f"study.yaml:{at}" for at in ("4:11", "6:9", "8:8", "10:1", "11:1")
+    ]
 
 
 @pytest.mark.parametrize(

@@ -26,7 +26,9 @@ def over_chi(function, df, breaks=()):
 @pytest.mark.parametrize("tail", [0.3, 0.025, 1e-6, 1e-30])
 def test_t_quantile_keeps_a_small_tail(df, tail):
     t = mp.mpf(float(d.upper_quantile(tail, np.float64(df))))
-    assert float(mp.betainc(df / 2, 0.5, 0, df / (df + t * t), regularized=True) / 2) == pytest.approx(tail, rel=1e-9, abs=0)
+    assert float(mp.betainc(df / 2, 0.5, 0, df / (df + t * t), regularized=True) / 2) == pytest.approx(
+        tail, rel=1e-9, abs=0
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,9 @@ def test_noncentral_t_is_never_nan():
     assert np.all((chance >= 0) & (chance <= 1))
 
 
-@pytest.mark.parametrize(("critical", "df", "a", "b"), [(1.81, 10, 1.4, 2.3), (6.3, 1, 9, 12), (2.9, 2, 1, 1), (1.65, 5000, 3, 3.1)])
+@pytest.mark.parametrize(
+    ("critical", "df", "a", "b"), [(1.81, 10, 1.4, 2.3), (6.3, 1, 9, 12), (2.9, 2, 1, 1), (1.65, 5000, 3, 3.1)]
+)
 def test_two_one_sided_tests(critical, df, a, b):
     def both(s):
         return max(mp.ncdf(a - critical * s) + mp.ncdf(b - critical * s) - 1, 0)
@@ -68,7 +72,9 @@ def test_two_one_sided_tests(critical, df, a, b):
     assert d.both_t_tests_reject(np.float64(critical), np.float64(df), a, b) == pytest.approx(exact, abs=1e-10)
 
 
-@pytest.mark.parametrize(("alpha", "between", "within", "shift"), [(0.05, 2, 12, 8), (1e-9, 5, 400, 60), (0.01, 3, 2, 1)])
+@pytest.mark.parametrize(
+    ("alpha", "between", "within", "shift"), [(0.05, 2, 12, 8), (1e-9, 5, 400, 60), (0.01, 3, 2, 1)]
+)
 def test_noncentral_f(alpha, between, within, shift):
     critical = float(d.f_critical(alpha, between, within))
     rest = mp.mpf(within) / (within + between * critical)

@@ -19,7 +19,9 @@ def quiet():
 def test_rank_tests(tied):
     rng = np.random.default_rng(2)
     data = rng.poisson(2, (20, 31)).astype(float) if tied else rng.normal(size=(20, 31))
-    expected = stats.mannwhitneyu(data[:, :12], data[:, 12:], axis=1, method="asymptotic", alternative="two-sided").pvalue
+    expected = stats.mannwhitneyu(
+        data[:, :12], data[:, 12:], axis=1, method="asymptotic", alternative="two-sided"
+    ).pvalue
     assert 2 * stats.norm.sf(np.abs(ranks.mann_whitney_z(data, [12, 19]))) == pytest.approx(expected)
     expected = [stats.kruskal(row[:8], row[8:20], row[20:]).statistic for row in data]
     assert ranks.kruskal_wallis_h(data, [8, 12, 11]) == pytest.approx(expected)
@@ -59,7 +61,10 @@ def test_somers_d_of_two_normals_matches_a_large_sample():
 def test_farrington_manning_risks_maximise_the_likelihood(null, ratio):
     def loss(second):
         first = second * null if ratio else second + null
-        return -(30 * (0.4 * np.log(first) + 0.6 * np.log(1 - first)) + 70 * (0.2 * np.log(second) + 0.8 * np.log(1 - second)))
+        return -(
+            30 * (0.4 * np.log(first) + 0.6 * np.log(1 - first))
+            + 70 * (0.2 * np.log(second) + 0.8 * np.log(1 - second))
+        )
 
     best = optimize.minimize_scalar(loss, bounds=(0.101, 0.65), options={"xatol": 1e-10}).x
     assert proportions.null_risks(0.4, 0.2, 30, 70, null, ratio)[1] == pytest.approx(best, abs=1e-7)
@@ -72,7 +77,9 @@ def test_fisher_critical_counts(n1, n2, sides):
     for total, low, high in zip(totals, *exact.fisher_critical_counts(n1, n2, totals, 0.05, sides), strict=True):
         for count in {low, low + 1, high - 1, high} & set(range(max(0, total - n2), min(n1, total) + 1)):
             table = [[count, n1 - count], [total - count, n2 - total + count]]
-            p = min(stats.fisher_exact(table, way).pvalue for way in (["two-sided"] if sides == 2 else ["less", "greater"]))
+            p = min(
+                stats.fisher_exact(table, way).pvalue for way in (["two-sided"] if sides == 2 else ["less", "greater"])
+            )
             assert (p <= 0.05) == (count <= low or count >= high)
 
 

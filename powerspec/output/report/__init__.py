@@ -2,8 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -17,6 +18,9 @@ from powerspec.output.report.html import to_html
 from powerspec.output.report.word import to_docx
 from powerspec.version import __version__
 
+# The rows of a large grid are made chunk by chunk, when they are needed.
+Content = bytes | Callable[[], Iterable[bytes]]
+
 
 @dataclass(frozen=True)
 class IndexEntry:
@@ -26,13 +30,22 @@ class IndexEntry:
     calculations: list[dict[str, Any]] = field(default_factory=list)  # none if the spec has errors
 
 
-def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple[dict[str, bytes], IndexEntry]:
+def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple[dict[str, Content], IndexEntry]:
     """File name → content, for the report in each form and the files that go with it."""
-    study, files = solved.study, {}
+    study = solved.study
+    files: dict[str, Content] = {}
     figures: dict[str, Figure] = {}
     calculations = []
 
-    def add_figure(data: dict[str, Any], x_label: str, y_label: str, legend: list[str], legend_title: str, plan: str, units: dict[str, str]) -> str:
+    def add_figure(
+        data: dict[str, Any],
+        x_label: str,
+        y_label: str,
+        legend: list[str],
+        legend_title: str,
+        plan: str,
+        units: dict[str, str],
+    ) -> str:
         """Templates call this with the figure's words, and get the address of its picture."""
         name = f"{stem}.figure-{len(figures) + 1}.svg"
         words = (unescape(str(text)) for text in (x_label, y_label, legend_title, plan))
@@ -43,7 +56,7 @@ def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple
         calculation = context.of_calculation(each)
         if calculation["summarised"]:
             name = f"{stem}.rows{f'-{number}' * (len(solved.calculations) > 1)}.csv"
-            files[name] = b"".join(csv_chunks([each.rows.columns]))
+            files[name] = partial(csv_chunks, [each.rows.columns])
             calculation["csv"] = {"name": escape(name), "address": quote(name)}
         calculations.append(calculation)
     title = escape(study.prose.get("title", ""))

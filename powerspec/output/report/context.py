@@ -32,12 +32,18 @@ def of_calculation(solved: Solved) -> dict[str, Any]:
     sensitivity = views.sensitivity(solved)
     return {
         "name": escape(calculation.name),
-        **{key: escape(prose.get(key, "")) for key in ("title", "outcome", "unit", "time_unit", "participants", "effect_label")},
+        **{
+            key: escape(prose.get(key, ""))
+            for key in ("title", "outcome", "unit", "time_unit", "participants", "effect_label")
+        },
         **{key: choices.get(key) for key in ("kind", "family", "test", "hypothesis", "sides", "better", "direction")},
         "link": choices.get("@link", choices.get("link")),
         "ratio": is_ratio(choices.get("@link", choices.get("link", ""))),
         "both_tails": choices.get("@both_tails", False),
-        "choices": {key: escaped(value) if key.startswith("pilot.") and "statistic" not in key else value for key, value in choices.items()},
+        "choices": {
+            key: escaped(value) if key.startswith("pilot.") and "statistic" not in key else value
+            for key, value in choices.items()
+        },
         "solve": calculation.solve,
         "unknown": model.unknown,
         "solves_size": model.solves_size,
@@ -73,7 +79,9 @@ def _fixed_values(solved: Solved) -> dict[str, float]:
     if solved.plan:
         return {name: value for name, value in solved.plan.items() if isinstance(value, int | float)}
     columns = {name: column for name, column in solved.rows.columns.items() if column.dtype != object and column.size}
-    return {name: float(x[0]) for name, x in columns.items() if name not in solved.calculation.varied and np.all(x == x[0])}
+    return {
+        name: float(x[0]) for name, x in columns.items() if name not in solved.calculation.varied and np.all(x == x[0])
+    }
 
 
 def _parts(name: str, solved: Solved, labels: dict[str, str]) -> dict[str, Any]:

@@ -14,10 +14,25 @@ from powerspec.output.numbers import typeset
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers tell the curves apart in greyscale.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
-_DASHES = ("solid", (0, (5, 2)), (0, (1, 1.5)), (0, (6, 2, 1, 2)), (0, (9, 3)), (0, (4, 1.5, 1, 1.5, 1, 1.5)), (0, (2.5, 1)))
+_DASHES = (
+    "solid",
+    (0, (5, 2)),
+    (0, (1, 1.5)),
+    (0, (6, 2, 1, 2)),
+    (0, (9, 3)),
+    (0, (4, 1.5, 1, 1.5, 1, 1.5)),
+    (0, (2.5, 1)),
+)
 _MARKERS = "os^vP<X"
 # For scripts that DejaVu Sans lacks, where the machine has one of these.
-_FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Microsoft YaHei", "PingFang SC", "Arial Unicode MS", "Nirmala UI")
+_FALLBACK_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "Microsoft YaHei",
+    "PingFang SC",
+    "Arial Unicode MS",
+    "Nirmala UI",
+)
 
 
 @dataclass(frozen=True)
@@ -122,6 +137,8 @@ def _scale(axes: Any, which: str, scale: str, names: list[str], unit: str) -> No
     def tick(value: float, _: int) -> str:
         if is_share or unit == "points":
             return typeset(round(100 * value, 9)) + "%" * is_share
-        return typeset(round(value, 12)) if scale == "linear" else typeset(value, smallest_plain=-3).removeprefix("1 × ")
+        return (
+            typeset(round(value, 12)) if scale == "linear" else typeset(value, smallest_plain=-3).removeprefix("1 × ")
+        )
 
     axis.set_major_formatter(ticker.FuncFormatter(tick))

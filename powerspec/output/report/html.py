@@ -53,5 +53,7 @@ def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
     parser.add_render_rule("table_close", lambda *_: "</table></div>\n")
     tokens = parser.parse(markdown)
     title = plain(tokens[1].children) if tokens and tokens[0].type == "heading_open" else ""
-    page = Environment(autoescape=True).from_string((resource("templates") / "page.html.j2").read_text(encoding="utf-8"))
+    page = Environment(autoescape=True).from_string(
+        (resource("templates") / "page.html.j2").read_text(encoding="utf-8")
+    )
     return page.render(title=title, body=parser.renderer.render(tokens, parser.options, {})) + "\n"

@@ -6,7 +6,6 @@ import traceback
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from jinja2 import FileSystemLoader, StrictUndefined, TemplateNotFound, TemplateSyntaxError
@@ -24,7 +23,9 @@ _IRREGULAR = {"people": "person", "women": "woman", "men": "man", "children": "c
 
 
 def _or_dash(write: Callable[..., str]) -> Callable[..., str]:
-    return lambda value, *rest, **named: "—" if numbers.is_blank(value) else write(value, *rest, **named).replace("-", "−")
+    return lambda value, *rest, **named: (
+        "—" if numbers.is_blank(value) else write(value, *rest, **named).replace("-", "−")
+    )
 
 
 def _percent(share: float, decimals: int | None = None, direction: int = 0) -> str:
@@ -33,7 +34,10 @@ def _percent(share: float, decimals: int | None = None, direction: int = 0) -> s
     if share and abs(100 * share) < 10.0 ** (1 - decimals):
         return numbers.typeset(100 * share, 2, direction) + "%"
     # No finite study has certain success.
-    return numbers.fixed(min(100 * share, 100 - 10.0**-decimals) if direction < 0 else 100 * share, decimals, direction) + "%"
+    return (
+        numbers.fixed(min(100 * share, 100 - 10.0**-decimals) if direction < 0 else 100 * share, decimals, direction)
+        + "%"
+    )
 
 
 def _tex(value: float, digits: int = 6) -> str:
@@ -105,27 +109,22 @@ def _environment() -> ImmutableSandboxedEnvironment:
 def _tidy(markdown: str) -> str:
     """One blank line between blocks. The listing of the spec is left as it is."""
     parts = re.split(r"(?ms)(^(`{3,})yaml\n.*?^\2$)", markdown)
-    return "".join(part if index % 3 else re.sub(r"\n\s*\n", "\n\n", part) for index, part in enumerate(parts) if index % 3 < 2).strip() + "\n"
+    return (
+        "".join(
+            part if index % 3 else re.sub(r"\n\s*\n", "\n\n", part) for index, part in enumerate(parts) if index % 3 < 2
+        ).strip()
+        + "\n"
+    )
 
 
 def render(name: str, **variables: Any) -> str:
     return _tidy(_environment().get_template(name).render(variables))
 
 
-def beside_spec(spec: Study, key: str) -> Path | None:
-    """The file that a key of `report` names."""
-    if (written := spec.prose.get("report", {}).get(key)) is None:
-        return None
-    path = Path(spec.file).parent / written.replace("\\", "/")
-    if not path.is_file():
-        raise spec.places[f"report.{key}"].error(f"There is no file `{written}`. Paths are relative to the spec's folder.")
-    return path
-
-
 def render_appendix(source: Study, /, **variables: Any) -> str:
     counters: dict[str, Any] = defaultdict(lambda: itertools.count(1))
     variables["next_number"] = lambda what: next(counters[what])
-    if (path := beside_spec(source, "template")) is None:
+    if (path := source.report_file("template")) is None:
         return render("appendix.md.j2", **variables)
     text = decode(read_bytes(path, limits.SPEC_BYTES), str(path))
     try:
@@ -133,6 +132,10 @@ def render_appendix(source: Study, /, **variables: Any) -> str:
     except Exception as error:  # a user's template can raise anything
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == "<template>"]
         line = error.lineno if isinstance(error, TemplateSyntaxError) else lines[-1] if lines else None
-        fix = 'Ours is "appendix.md.j2".' if isinstance(error, TemplateNotFound) else "docs/reports.md lists its variables."
+        fix = (
+            'Ours is "appendix.md.j2".'
+            if isinstance(error, TemplateNotFound)
+            else "docs/reports.md lists its variables."
+        )
         cause = f"there is no template {error.name}" if isinstance(error, TemplateNotFound) else str(error).rstrip(".")
         raise Place(str(path), line, 1 if line else None).error(f"The template failed: {cause}. {fix}") from None

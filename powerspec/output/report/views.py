@@ -61,7 +61,10 @@ class _Grid:
         if axis.labels:
             return {"name": name, "value": escape(axis.labels[index])}
         expression = axis.levels[name].others.get(index)
-        return {"name": name, "value": escape(expression.text) if expression else float(axis.levels[name].numbers[index])}
+        return {
+            "name": name,
+            "value": escape(expression.text) if expression else float(axis.levels[name].numbers[index]),
+        }
 
     def row(self, at: Mapping[int, int]) -> int | None:
         """None if `where` dropped it."""
@@ -98,7 +101,9 @@ def sensitivity(solved: Solved) -> View:
         figures = [figure | {"plan": _plan_point(solved, "n_total", f"achieved_{y}", y)}]
     return {
         "tables": tables,
-        "figures": [figure for figure in figures if any(np.isfinite(np.add(c["x"], c["y"])).any() for c in figure["curves"])],
+        "figures": [
+            figure for figure in figures if any(np.isfinite(np.add(c["x"], c["y"])).any() for c in figure["curves"])
+        ],
         "scenarios": _scenarios(grid),
         "one_at_a_time": [] if grid.axes or "tables" in wanted else _one_at_a_time(solved),
         "summarised": bool(grid.axes) and len(grid.shown) < len(solved.rows),
@@ -128,7 +133,12 @@ def _default_figures(grid: _Grid) -> list[View]:
     view = {"x": grid.names[numeric[0]], "y": [answer], **({"series": grid.names[others[0]]} if others else {})}
     for key, name in (("x_scale", grid.names[numeric[0]]), ("y_scale", answer)):
         values = grid.rows.columns[name][np.isfinite(grid.rows.columns[name])]
-        if name != "power" and values.size and values.min() > 0 and values.max() > (20 if key == "y_scale" else 200) * values.min():
+        if (
+            name != "power"
+            and values.size
+            and values.min() > 0
+            and values.max() > (20 if key == "y_scale" else 200) * values.min()
+        ):
             view[key] = "log"
     return [view]
 
@@ -142,7 +152,9 @@ def _pivots(grid: _Grid, view: View, roomy: bool) -> list[View]:
     few = math.prod(grid.axes[k].size for k in others) <= _MOST_PANELS
     panels = list(itertools.product(*(range(grid.axes[k].size) if few else [grid.held(k)] for k in others)))
     simulated = [name for name in grid.solved.program.simulated[:1] if name in grid.rows.columns and model.has_formula]
-    names = view.get("value") or ([main_answer(model), *simulated] if across is not None else [*answer_columns(model)[:6], *simulated])
+    names = view.get("value") or (
+        [main_answer(model), *simulated] if across is not None else [*answer_columns(model)[:6], *simulated]
+    )
     positions = grid.thinned(down, 41 if roomy else 21)
     tables = []
     for panel, shown in itertools.product(panels, [names] if across is None else [[name] for name in names]):
@@ -152,9 +164,15 @@ def _pivots(grid: _Grid, view: View, roomy: bool) -> list[View]:
             columns, headings = [(at, name) for name in shown], []
         else:
             indices = grid.thinned(across, 9 if roomy else 6)
-            columns, headings = [(at | {across: i}, shown[0]) for i in indices], [grid.level(across, i) for i in indices]
+            columns, headings = (
+                [(at | {across: i}, shown[0]) for i in indices],
+                [grid.level(across, i) for i in indices],
+            )
         body: list[View] = [
-            {"level": grid.level(down, index), "cells": [grid.cell(where | {down: index}, name) for where, name in columns]}
+            {
+                "level": grid.level(down, index),
+                "cells": [grid.cell(where | {down: index}, name) for where, name in columns],
+            }
             for index in positions
         ]
         body = [line for line in body if not all(cell["dropped"] for cell in line["cells"])]
@@ -189,11 +207,16 @@ def _figure(grid: _Grid, view: View) -> View:
     curves = []
     for index, name in itertools.product([None] if series is None else grid.thinned(series, _MOST_CURVES), view["y"]):
         where = at if series is None or index is None else at | {series: index}
-        rows = [row for point in grid.thinned(along, _MOST_POINTS) if (row := grid.row(where | {along: point})) is not None]
+        rows = [
+            row for point in grid.thinned(along, _MOST_POINTS) if (row := grid.row(where | {along: point})) is not None
+        ]
         if (levels := grid.axes[along].levels.get(grid.names[along])) is not None and not levels.others:
             rows.sort(key=grid.rows.columns[grid.names[along]].__getitem__)
         x, y = (grid.rows.columns[column][rows] for column in (view["x"], name))
-        x, y = (np.where((v > 0) | (view.get(k, "linear") == "linear"), v, np.nan) for v, k in ((x, "x_scale"), (y, "y_scale")))
+        x, y = (
+            np.where((v > 0) | (view.get(k, "linear") == "linear"), v, np.nan)
+            for v, k in ((x, "x_scale"), (y, "y_scale"))
+        )
         level = None if series is None or index is None else grid.level(series, index)
         known = np.flatnonzero(np.isfinite(x + y))
         ends = [[float(x[i]), float(y[i])] for i in known[[0, -1]]] if known.size else []

@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any
 
 from powerspec.errors import Place
-from powerspec.output.report.templating import beside_spec
 from powerspec.resources import resource
 from powerspec.spec.study import Study
 
@@ -49,7 +48,9 @@ def _edited(document: bytes, part: str, edit: Callable[[str], str]) -> bytes:
 @cache
 def _house_styles() -> bytes:
     """Pandoc's own reference document, with the styles of word-styles.xml in place of their namesakes."""
-    ours = re.findall(r"(?s)<w:style .*?</w:style>", (resource("templates") / "word-styles.xml").read_text(encoding="utf-8"))
+    ours = re.findall(
+        r"(?s)<w:style .*?</w:style>", (resource("templates") / "word-styles.xml").read_text(encoding="utf-8")
+    )
 
     def restyle(styles: str) -> str:
         for style in ours:
@@ -76,19 +77,28 @@ def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
     kind, content = node["t"], _adapted(node["c"], pictures)
     if kind == "Image" and content[2][0] not in pictures:
         return {"t": "Span", "c": content[:2]}
-    if kind == "Para" and content[0]["t"] == "Strong" and re.fullmatch(r"(Table|Figure) \d+\.", label := _text_of(content[0])):
+    if (
+        kind == "Para"
+        and content[0]["t"] == "Strong"
+        and re.fullmatch(r"(Table|Figure) \d+\.", label := _text_of(content[0]))
+    ):
         style = "Table Caption" if label.startswith("Table") else "Image Caption"
         return {"t": "Div", "c": [["", [], [["custom-style", style]]], [{"t": kind, "c": content}]]}
     if kind == "Table":
         rows = [*content[3][1], *(row for body in content[4] for row in body[3])]
         columns = [[_text_of(cell) for cell in column] for column in zip(*(row[1] for row in rows), strict=True)]
-        needs = [max(max(map(len, " ".join(texts).split() or [""])), min(max(map(len, texts)), 70) ** 0.8) + 3 for texts in columns]
-        content[2] = [[spec[0], {"t": "ColWidth", "c": need / sum(needs)}] for spec, need in zip(content[2], needs, strict=True)]
+        needs = [
+            max(max(map(len, " ".join(texts).split() or [""])), min(max(map(len, texts)), 70) ** 0.8) + 3
+            for texts in columns
+        ]
+        content[2] = [
+            [spec[0], {"t": "ColWidth", "c": need / sum(needs)}] for spec, need in zip(content[2], needs, strict=True)
+        ]
     return {"t": kind, "c": content}
 
 
 def to_docx(markdown: str, pictures: Mapping[str, bytes], study: Study) -> bytes:
-    place, sponsor = Place(study.file), beside_spec(study, "reference_doc")
+    place, sponsor = Place(study.file), study.report_file("reference_doc")
     if sponsor and not zipfile.is_zipfile(sponsor):
         raise study.places["report.reference_doc"].error("`reference_doc` is not a Word file. Save it as .docx.")
     tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=markdown.encode()))
