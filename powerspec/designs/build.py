@@ -113,8 +113,9 @@ def _add_parameters(model: Model) -> None:
         if name not in model.inputs and (name in calculation.parameters or implicit):
             model.rules.setdefault(name, BLANK)
             model.inputs[name] = REAL
-            model.show(name)
-            model.limit(name, REAL)
+            if name not in model.per_stratum:
+                model.show(name)
+                model.limit(name, REAL)
             if name == model.unknown and "between" not in model.choices:
                 model.report(f"Solving for the parameter `{name}` needs `between: [low, high]`.", "solve")
 

@@ -1,5 +1,6 @@
 """Strata: the design is repeated in each with a common effect, and the estimates are pooled by inverse variance."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +11,7 @@ from powerspec.stats import Values
 from powerspec.stats.ranges import REAL, SHARE
 
 _COMMON = {"effect", "delta", "null_effect", "@contrast", "@null", "alpha", "power", "n", "n_total", "dropout", "df"}
-_COMMON |= {"cluster.size", "covariates", "exponent", "@rounded"}
+_COMMON |= {"cluster.size", "cluster.icc", "cluster.size_cv", "r_squared", "covariates", "exponent", "@rounded"}
 _COMMON_BY_GROUP = ("n", "allocation", "weight")
 
 
@@ -30,38 +31,45 @@ def declare_strata(model: Model) -> None:
         model.per_stratum = {name for name in everywhere if not model.has(name)}
 
 
+def _with_dependents(model: Model, names: Iterable[str]) -> set[str]:
+    """These names, and the inputs whose expressions lead back to them."""
+    found, inputs = set(names), model.calculation.inputs
+    while more := {n for n, e in inputs.items() if n not in found and e.names & found and not n.startswith("strata.")}:
+        found |= more
+    return found
+
+
 def add_strata(model: Model) -> None:
     """Replaces `@unit_variance` and `@variance` by their pooled values."""
-    common = {*_COMMON, *(f"{group}.{key}" for group in model.groups for key in _COMMON_BY_GROUP)}
+    common = _COMMON | {f"{group}.{key}" for group in model.groups for key in _COMMON_BY_GROUP}
     used = {name for expression in model.calculation.inputs.values() for name in expression.names}
-    means = [f"{group}.mean" for group in model.groups]
-    implied = [name for name in means if name in model.rules and name not in model.inputs]
-    # Without a mean of the design's own to start from, an implied mean exists only within the strata.
-    hidden = model.per_stratum | set(implied if model.per_stratum & set(means) else ())
-    checks = [check for check in model.checks if check.name in implied]
-    model.checks = [check for check in model.checks if check.name not in hidden]
-    model.columns = [name for name in model.columns if name not in hidden]
+    means = {f"{group}.mean" for group in model.groups}
+    implied = {name for name in means if name in model.rules and name not in model.inputs}
     model.rules |= dict.fromkeys(model.per_stratum, BLANK)
     repeated = {name for name in model.rules if name not in common and not name.startswith("strata.")}
+    # What has no value of the design's own to start from exists only within the strata.
+    model.per_stratum = _with_dependents(model, model.per_stratum)
+    hidden = model.per_stratum | (implied if model.per_stratum & means else set())
+    checks, model.checks = model.checks, [check for check in model.checks if check.name not in hidden]
+    model.columns = [name for name in model.columns if name not in hidden]
     for prefix in prefixes(model):
         model.take(prefix + "share", SHARE, missing="Each stratum needs its share of the participants.")
-        for name in overridden(model, prefix):
-            if name in common:
-                model.refuse(f"`{name}` is common to all strata. Give it once, outside `strata`.", prefix + name)
-            if name in means and not has_effect(model):
-                fix = "Give `effect`, and all means but one."
-                model.refuse(
-                    f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + name
-                )
+        own = overridden(model, prefix)
+        differing = _with_dependents(model, own)
+        for name in sorted(differing & common):
+            model.refuse(f"`{name}` is common to all strata. Give it once, outside `strata`.", prefix + name, name)
+        if differing & means and not has_effect(model):
+            fix = "Give `effect`, and all means but one."
+            model.refuse(f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + own[0])
+        for name in own:
             twin = name if name in model.inputs else name.rpartition(".")[2]
-            if twin in model.inputs and name in model.rules:
-                model.take(prefix + name, model.inputs[twin])
-            elif name in used and name in model.rules:
-                model.take(prefix + name, REAL)
+            if name in model.rules and (twin in model.inputs or name in used):
+                model.take(prefix + name, model.inputs.get(twin, REAL))
         model.branch(prefix, shared=set(model.rules) - repeated)
         for check in checks:
-            model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message))
-            model.show(prefix + check.name)
+            if check.name in implied | (differing - set(own)):
+                model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message))
+                model.show(prefix + check.name)
 
     def shares_add_up(s: Names) -> Values:
         return np.abs(sum(s[prefix + "share"] for prefix in prefixes(model)) - 1) < 1e-6

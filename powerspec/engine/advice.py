@@ -171,6 +171,8 @@ def _gaps(model: Model) -> Iterator[_Finding]:
             yield "no_rationale", name, {"name": name}
     if not model.has("dropout", "loss_hazard", *(f"{group}.loss_hazard" for group in model.groups)):
         yield "no_dropout", "solve", {}
+    if model.choices["kind"] == "survival" and "time_unit" not in calculation.prose:
+        yield "no_time_unit", "design", {}
     if not calculation.has_plan:
         yield "no_plan", "grid", {}
     for name in sorted(set(calculation.parameters) - names_used(calculation)):

@@ -107,9 +107,7 @@ def _alpha(scope: Scope) -> Start:
     distance, se, null_se, correction = (scope[name] for name in _PIVOT)
     power = scope["power"] if "power" in model.inputs else 0.5
     alpha = model.choices["sides"] * newson.smallest_tail(power, distance - correction, se, _df(scope), null_se / se)
-    wrong_side = (distance <= 0) & (model.choices["hypothesis"] != "difference")
-    codes = np.where(alpha >= 1, Code.NEVER, np.where(alpha == 0, Code.ALWAYS, Code.OK))
-    return Start(alpha, True, np.where(wrong_side, Code.WRONG_SIDE, codes))
+    return Start(alpha, True, np.where(alpha >= 1, Code.NEVER, np.where(alpha == 0, Code.ALWAYS, Code.OK)))
 
 
 def _effect(scope: Scope, se: Values, value: Callable[[Scope, Values], Values]) -> Start:

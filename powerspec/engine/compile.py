@@ -196,7 +196,6 @@ def _check_plan_values(program: Program) -> None:
     unreadable = [name for name, expression in calculation.inputs.items() if expression is UNREADABLE]
     absent = [name for name in (*calculation.varied, *model.inputs) if name not in calculation.inputs]
     absent = [name for name in absent if name not in model.defaults or name in calculation.varied]
-    absent = [name for name in absent if name not in model.per_stratum]
     unsure = {model.unknown, *unreadable, *absent, *program.references}
     scope = program.plan_scope({})
     for check in model.checks:

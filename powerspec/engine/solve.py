@@ -58,6 +58,8 @@ def _power_with_looks(scope: Scope) -> Values:
 
 def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values]]:
     model, start = scope.program.model, closed_form(scope)
+    if model.choices["hypothesis"] not in ("difference", "precision") and not scope.program.moves("@distance"):
+        codes = _first_cause(codes, np.where(scope["@distance"] <= 0, Code.WRONG_SIDE, Code.OK))
     if start:
         codes = _first_cause(codes, start.codes)
         if model.unknown == "n":

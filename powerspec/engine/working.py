@@ -153,7 +153,7 @@ def one_at_a_time(solved: Solved) -> tuple[list[str], Solved] | None:
     model, plan = solved.model, solved.plan
     if not plan or plan["status"] != "ok" or not model.has_formula:
         return None
-    names = [name for name in solved.calculation.inputs if name in model.inputs and name.rpartition(".")[2] in _ASSUMED]
+    names = [name for name in solved.calculation.inputs if name in plan and name.rpartition(".")[2] in _ASSUMED]
     means = [plan[name] for name in names if name.endswith(".mean")]
     pairs = {}
     for name in names:

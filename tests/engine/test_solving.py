@@ -103,6 +103,24 @@ def test_the_distance_to_a_margin_keeps_its_sign():
     assert plan_of(changed(spec, sides=2, alpha=0.05, margin=-1))["n"] == plan_of(spec)["n"]
 
 
+@pytest.mark.parametrize("test", ["wald", "t"])
+def test_no_alpha_rescues_an_effect_on_the_wrong_side(test):
+    spec = changed(DESIGNS["z"], test=test, hypothesis="noninferiority", better="higher", margin=0.1, n=50)
+    assert "wrong side" in plan_of(changed(spec, alpha=None, solve="alpha"))["note"]
+
+
+def test_a_stratum_may_set_a_parameter():
+    def design(key, low, high, mean=None):
+        groups = {"a": {}, "b": {} if mean is None else {"mean": mean}}
+        strata = {"x": {"share": 0.5, key: low}, "y": {"share": 0.5, key: high}}
+        return spec_of({"family": "bernoulli", "link": "logit", "groups": groups, "strata": strata}, effect=2)
+
+    direct = plan_of(design("b.mean", 0.1, 0.4))
+    assert plan_of(design("p", 0.05, 0.2, mean="2*p"))["n_exact"] == pytest.approx(direct["n_exact"])
+    with pytest.raises(powerspec.SpecError, match=r"strata.y.b.mean.* is 1.2"):
+        powerspec.run(design("p", 0.05, 0.6, mean="2*p"))
+
+
 def test_cluster_size_for_a_fixed_number_of_clusters():
     spec = spec_of(
         {"family": "normal", "sd": 1, "cluster": {"icc": 0.05}}, test="wald", effect=0.3, solve="cluster.size"

@@ -37,6 +37,7 @@ def of_calculation(solved: Solved) -> dict[str, Any]:
             for key in ("title", "outcome", "unit", "time_unit", "participants", "effect_label")
         },
         **{key: choices.get(key) for key in ("kind", "family", "test", "hypothesis", "sides", "better", "direction")},
+        **({"time_unit": "time unit"} if choices["kind"] == "survival" and "time_unit" not in prose else {}),
         "link": choices.get("@link", choices.get("link")),
         "ratio": is_ratio(choices.get("@link", choices.get("link", ""))),
         "both_tails": choices.get("@both_tails", False),
