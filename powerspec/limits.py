@@ -27,13 +27,17 @@ USE_A_FORMULA = "At this size, `test: score` or `test: wald` agrees closely with
 
 
 class LimitError(Exception):
-    """Raised where the spec's place is not known; the engine adds it."""
+    """Raised where the spec's place is not known; the engine adds that of `key`."""
+
+    def __init__(self, message: str, key: str) -> None:
+        super().__init__(message, key)
+        self.message, self.key = message, key
 
 
 def past(what: str, found: float, limit: float, fix: str) -> str:
-    return f"{what}: {found:,.0f} is past the limit of {limit:,.0f}. {fix}"
+    return f"The limit on {what} is {limit:,.0f}, and this comes to {found:,.0f}. {fix}"
 
 
-def enforce(what: str, found: float, limit: float, fix: str) -> None:
+def enforce(what: str, found: float, limit: float, fix: str, key: str = "test") -> None:
     if found > limit:
-        raise LimitError(past(what, found, limit, fix))
+        raise LimitError(past(what, found, limit, fix), key)

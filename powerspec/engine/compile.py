@@ -62,7 +62,7 @@ def _compile(calculation: Calculation, others: Collection[str], problems: list[P
     except Refused:
         whole = False
     except limits.LimitError as error:
-        model.report(str(error), "test")
+        model.report(error.message, error.key)
     problems += model.problems
     return program if whole else None
 
@@ -181,7 +181,7 @@ class _Tracer:
 
     def _check_depth(self, depth: int, name: str) -> None:
         if depth > limits.DEFINITION_DEPTH:
-            what, fix = "depth of names defined by other names", "Shorten the chain of parameters."
+            what, fix = "the depth of names defined by other names", "Shorten the chain of parameters."
             self.model.refuse(limits.past(what, depth, limits.DEFINITION_DEPTH, fix), name, "parameters")
 
     def _refuse_cycle(self, cycle: list[str]) -> None:

@@ -125,7 +125,9 @@ def solve_rows(program: Program, references: Mapping[str, float], workers: Worke
     count, simulated = math.prod(shape), model.choices.get("simulate.rows") == "all"
     names = [name for name in program.columns if simulated or name not in program.simulated]
     if simulated:
-        limits.enforce("simulated rows", count, limits.SIMULATED_ROWS, "Use fewer rows, or simulate the plan alone.")
+        limits.enforce(
+            "simulated rows", count, limits.SIMULATED_ROWS, "Use fewer rows, or simulate the plan alone.", "simulate"
+        )
     # A simulation shares out its own chunks, and one block lets it count them all before it starts.
     blocks = list(_blocks(shape, count if simulated else _block_size(program)))
     work = partial(_solve_block, program, references, names, workers if simulated else None)

@@ -54,8 +54,10 @@ def check_budget(model: Model, rows: Sequence[Row], runs: float) -> None:
     assert model.sampler
     costs = [model.sampler.cost(row) for row in rows]
     fix = "A study this large needs no simulation."
-    limits.enforce("draws for one simulated study", max(costs, default=0), limits.DRAWS_PER_RUN, fix)
-    limits.enforce("simulated draws", 2 * runs * sum(costs), limits.SIMULATED_DRAWS, "Use fewer runs or rows.")
+    limits.enforce("draws for one simulated study", max(costs, default=0), limits.DRAWS_PER_RUN, fix, "simulate")
+    limits.enforce(
+        "simulated draws", 2 * runs * sum(costs), limits.SIMULATED_DRAWS, "Use fewer runs or rows.", "simulate"
+    )
 
 
 def simulate(

@@ -101,10 +101,7 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
                 keep = calculation.where is None or bool(np.abs(working.final["@where"]) > 0)
                 rows = Rows({name: _one_row(value)[: int(keep)] for name, value in plan.items()}, ())
     except limits.LimitError as error:
-        message = str(error)
-        raise calculation.place_of("simulate" if "simulat" in message.partition(":")[0] else "test").error(
-            message
-        ) from None
+        raise calculation.place_of(error.key).error(error.message) from None
     return Solved(program, references, plan, working, rows)
 
 

@@ -187,7 +187,7 @@ def _check_size(count: int, depth: int, place: Place) -> None:
         raise place.error(limits.past("levels of nesting", depth, limits.NESTING, "No spec needs so many."))
     if count > limits.YAML_VALUES:
         fix = "Use a range in `grid`, or a file of scenarios."
-        raise place.error(limits.past("values in the spec, with aliases expanded", count, limits.YAML_VALUES, fix))
+        raise place.error(limits.past("values in a spec (with aliases expanded)", count, limits.YAML_VALUES, fix))
 
 
 def from_python(data: Any, place: Place) -> Node:

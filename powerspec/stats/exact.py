@@ -39,7 +39,7 @@ def critical_counts(binomial: bool, size: Values, null: Values, tail: Values) ->
     usable = (size > 0) & (null > 0) & (tail > 0) & (tail < 1) & (null < (1 if binomial else np.inf))
     size, null, tail = size[usable], null[usable], tail[usable]
     mean = size * null
-    limits.enforce("expected count in an exact test", mean.max(initial=0), limits.EXACT_SIZE, limits.USE_A_FORMULA)
+    limits.enforce("the expected count in an exact test", mean.max(initial=0), limits.EXACT_SIZE, limits.USE_A_FORMULA)
     reach = -special.ndtri(tail) * np.sqrt(mean * (1 - null if binomial else 1))
     counts = []
     for side, p_value in zip((-1, 1), count_tails(binomial), strict=True):

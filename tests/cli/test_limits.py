@@ -32,7 +32,7 @@ PAST_A_LIMIT = {
     + "".join(f"  p{i}: p{i + 1} + 1\n" for i in range(900))
     + "  p900: 1\n",
     "rows": SPEC + "grid: {effect: {from: 1, to: 1e12, step: 1}}\n",
-    "rows: 85": SPEC + f"grid: {{effect: {RANGE}, sd: {RANGE}, n_total: {RANGE}}}\n",
+    "comes to 85,184": SPEC + f"grid: {{effect: {RANGE}, sd: {RANGE}, n_total: {RANGE}}}\n",
     "rows × columns": SPEC
     + f"grid: {{effect: {RANGE}, sd: {RANGE}}}\nderive: {json.dumps({f'c{i}': 'n' for i in range(9)})}\n",
     "Fisher": FISHER + "n: 1e7\nsolve: power\n",
