@@ -23,7 +23,6 @@ class Family:
     draw_mean: Callable[[Generator, float, Keys, Values, Shape], Values]
     defaults: Mapping[str, float] = field(default_factory=dict)
     default_link: str | None = None
-    discrete: bool = False
 
 
 def _draw_poisson(rng: Generator, mean: float, keys: Keys, count: Values, shape: Shape) -> Values:
@@ -72,7 +71,6 @@ FAMILIES = {
         {},
         lambda mean, keys: mean * (1 - mean),
         lambda rng, mean, keys, count, shape: rng.binomial(np.asarray(count, np.int64), mean, shape) / count,
-        discrete=True,
     ),
     "poisson": Family(
         POSITIVE,
@@ -80,7 +78,6 @@ FAMILIES = {
         lambda mean, keys: keys["dispersion"] * mean / keys["exposure"],
         _draw_poisson,
         defaults={"dispersion": 1, "exposure": 1},
-        discrete=True,
     ),
     "negative_binomial": Family(
         POSITIVE,
@@ -88,7 +85,6 @@ FAMILIES = {
         lambda mean, keys: mean / keys["exposure"] + keys["overdispersion"] * mean**2,
         _draw_negative_binomial,
         defaults={"exposure": 1},
-        discrete=True,
     ),
 }
 

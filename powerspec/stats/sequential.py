@@ -5,6 +5,7 @@ The drift is the expected z at the final look. Looks are the last axis; each dis
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -134,6 +135,14 @@ def _batches(count: int, cells_each: int) -> list[slice]:
     return [slice(start, start + size) for start in range(0, count, size)]
 
 
+@lru_cache(maxsize=32)
+def _designs(schedule: Schedule, packed: bytes) -> Values:
+    """Cached, because block after block of a large grid asks for the same settings."""
+    settings = np.frombuffer(packed).reshape(-1, 4)
+    batches = _batches(len(settings), _points(schedule.times) ** 2)
+    return np.concatenate([_design(schedule, settings[batch]) for batch in batches])
+
+
 def boundaries(schedule: Schedule, tail: Values, power: Values, shape: Values, futility_shape: Values) -> Boundaries:
     settings = np.stack(np.broadcast_arrays(tail, power, shape, futility_shape), -1)
     usable = np.isfinite(settings).all(-1) & (tail > 0) & (tail < 0.5) & (power > tail) & (power < 1)
@@ -141,8 +150,7 @@ def boundaries(schedule: Schedule, tail: Values, power: Values, shape: Values, f
     looks = len(schedule.times)
     table = np.full((*usable.shape, 2 * looks + 1), np.nan)
     if len(distinct):
-        batches = _batches(len(distinct), _points(schedule.times) ** 2)
-        table[usable] = np.concatenate([_design(schedule, distinct[batch]) for batch in batches])[which.ravel()]
+        table[usable] = _designs(schedule, distinct.tobytes())[which.ravel()]
     return Boundaries(table[..., :looks], table[..., looks:-1], table[..., -1])
 
 

@@ -158,6 +158,7 @@ def test_fisher_sizes_match_a_full_scan():
 
 
 def test_interim_bounds_are_computed_once_for_each_setting(monkeypatch):
+    sequential._designs.cache_clear()
     settings, design = [], sequential._design
     monkeypatch.setattr(
         sequential, "_design", lambda schedule, rows: settings.append(len(rows)) or design(schedule, rows)

@@ -61,12 +61,14 @@ def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple
         calculations.append(calculation)
     title = escape(study.prose.get("title", ""))
     spec = {"name": escape(Path(study.file).name), "sha256": hashlib.sha256(study.text.encode()).hexdigest()}
+    # `powerspec init` may have pointed the editor at the installed schema, and a report holds no machine's path.
+    listing, omitted = re.subn(r"(?m)^# yaml-language-server: \$schema=file:.*\n", "", study.text)
     markdown = templating.render_appendix(
         study,
         title=title,
         study=context.escaped(study.prose.get("study", {})),
         calculations=calculations,
-        spec=spec | {"listing": fenced(study.text, "yaml")},
+        spec=spec | {"listing": fenced(listing, "yaml"), "omits_path": bool(omitted)},
         version=__version__,
         add_figure=add_figure,
     )
