@@ -10,6 +10,7 @@ from typing import Any
 
 import click
 
+from powerspec.engine.advice import doubts
 from powerspec.engine.study import SolvedStudy, prepare, solve_study
 from powerspec.engine.workers import Workers, dask_client
 from powerspec.errors import Place, Problem, SpecError
@@ -17,6 +18,9 @@ from powerspec.spec.reader import looks_like_spec
 
 paths_argument = click.argument(
     "paths", metavar="PATH...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
+only_specs_option = click.option(
+    "--only-specs", is_flag=True, help="Pass over named files that are not specs, as in a folder."
 )
 
 
@@ -72,6 +76,10 @@ class Batch:
     def note_failures(self, failures: Sequence[Problem]) -> None:
         say(failures)
         self.status = max(self.status, int(bool(failures)))
+
+    def note_findings(self, study: SolvedStudy) -> None:
+        say([doubt for each in study.calculations.values() for doubt in doubts(each)], "warning: ")
+        self.note_failures(study.failures)
 
     @contextmanager
     def guarding(self, path: Path) -> Iterator[None]:

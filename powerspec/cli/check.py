@@ -2,12 +2,11 @@ from pathlib import Path
 
 import click
 
-from powerspec.cli.batch import Batch, counted, paths_argument, work_options
-from powerspec.cli.validate import only_specs_option
+from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, work_options
 from powerspec.errors import Problem, SpecError
 from powerspec.output.check import drift, github_annotation, junit_report
 from powerspec.output.files import write_atomically
-from powerspec.output.lock import lock_path, read_lock
+from powerspec.output.lock import lock_path, make_lock, read_lock
 
 
 @click.command("check")
@@ -31,7 +30,7 @@ def command(
             except SpecError as error:
                 found = error.errors
             else:
-                found = list(drift(study, locked))
+                found = list(drift(study, locked, make_lock(study)))
             failures[str(path)] = [*found, *study.failures]
             batch.note_failures(failures[str(path)])
     if form == "github":

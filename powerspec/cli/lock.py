@@ -7,13 +7,13 @@ from powerspec.engine.study import SolvedStudy
 from powerspec.errors import Place, SpecError
 from powerspec.output.check import drift
 from powerspec.output.files import write_atomically
-from powerspec.output.lock import LaterFormat, lock_path, lock_text, make_lock, read_lock
+from powerspec.output.lock import LaterFormat, Lock, lock_path, lock_text, make_lock, read_lock
 from powerspec.spec.reader import looks_like_spec
 
 
-def _is_current(study: SolvedStudy, path: Path) -> bool:
+def _is_current(study: SolvedStudy, lock: Lock, path: Path) -> bool:
     try:
-        return next(drift(study, read_lock(path), exactly=True), None) is None
+        return next(drift(study, read_lock(path), lock, exactly=True), None) is None
     except LaterFormat:
         raise
     except SpecError:
@@ -32,10 +32,11 @@ def command(paths: tuple[Path, ...], jobs: int | None, scheduler: str | None) ->
             for twin in (path.with_suffix(ending) for ending in (".yaml", ".yml") if ending != path.suffix.lower()):
                 if twin.exists() and looks_like_spec(twin):
                     raise Place(str(path)).error(f"This spec and {twin.name} would share {target.name}. Rename one.")
-            if _is_current(study, target):
+            lock = make_lock(study)
+            if _is_current(study, lock, target):
                 click.echo(f"{target}: unchanged")
             else:
-                write_atomically(target, lock_text(make_lock(study)).encode())
+                write_atomically(target, lock_text(lock).encode())
                 click.echo(f"{target}: written")
             batch.note_failures([failure for each in study.calculations.values() for failure in each.unsolved])
             say([failure for each in study.calculations.values() for failure in each.unmet], "warning: ")

@@ -5,8 +5,7 @@ from pathlib import Path
 
 import click
 
-from powerspec.cli.batch import Batch, paths_argument, say, work_options
-from powerspec.engine.advice import doubts
+from powerspec.cli.batch import Batch, paths_argument, work_options
 from powerspec.errors import Place
 from powerspec.output.files import atomic
 from powerspec.output.report import Content, IndexEntry, render_index, render_report
@@ -93,8 +92,7 @@ def command(
         with batch.guarding(path):
             files, entries[path] = render_report(study, stems[path], forms)
             deliver(files)
-            say([doubt for each in study.calculations.values() for doubt in doubts(each)], "warning: ")
-            batch.note_failures(study.failures)
+            batch.note_findings(study)
     if with_index and entries:
         deliver(render_index(list(entries.values()), forms))
     return batch.status

@@ -7,8 +7,7 @@ from typing import BinaryIO
 
 import click
 
-from powerspec.cli.batch import Batch, paths_argument, say, work_options
-from powerspec.engine.advice import doubts
+from powerspec.cli.batch import Batch, paths_argument, work_options
 from powerspec.output import exports
 from powerspec.output.exports import Outcome
 from powerspec.output.files import atomic
@@ -64,6 +63,5 @@ def command(
             _WRITERS[form](outcomes, file)
         sys.stdout.flush()
     for study in solved.values():
-        say([doubt for each in study.calculations.values() for doubt in doubts(each)], "warning: ")
-        batch.note_failures(study.failures)
+        batch.note_findings(study)
     return batch.status

@@ -2,13 +2,9 @@ from pathlib import Path
 
 import click
 
-from powerspec.cli.batch import Batch, counted, paths_argument, say
+from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, say
 from powerspec.engine.advice import gaps
 from powerspec.engine.study import prepare
-
-only_specs_option = click.option(
-    "--only-specs", is_flag=True, help="Pass over named files that are not specs, as in a folder."
-)
 
 
 @click.command("validate")

@@ -75,8 +75,7 @@ def expressions(calculation: Calculation) -> list[tuple[str, Expression]]:
 
 
 def names_used(calculation: Calculation) -> set[str]:
-    others = [*calculation.derive.values(), *filter(None, [calculation.where])]
-    return {name for e in (*(e for _, e in expressions(calculation)), *others) for name in e.names}
+    return {name for _, expression in (*expressions(calculation), *calculation.outputs) for name in expression.names}
 
 
 def _check_unknown_is_not_given(model: Model) -> None:

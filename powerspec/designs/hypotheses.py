@@ -176,6 +176,11 @@ def _add_equivalence_limits(model: Model) -> None:
     model.define("@boundary", lambda s: np.where(s["@side"] > 0, s["@lower"], s["@upper"]))
 
 
+def has_shifted_null(model: Model) -> bool:
+    """Whether the test is against anything other than no difference."""
+    return model.has("null_effect") or model.choices["hypothesis"] != "difference"
+
+
 def search_side(model: Model) -> int:
     return 1 if model.choose("direction", "increase") == "increase" else -1
 

@@ -12,12 +12,10 @@ from powerspec.designs.parallel_draws import Population, Summary, draw_units, su
 from powerspec.designs.parallel_tests import orientation, score_pivot
 from powerspec.designs.sampling import CannotDraw, Observed, Row, Sampler, Trial
 from powerspec.designs.spreads import spread_names
-from powerspec.designs.support import OMNIBUS
+from powerspec.designs.support import OMNIBUS, RANK_TESTS
 from powerspec.stats import Values, exact, ranks
 from powerspec.stats.families import FAMILIES
 from powerspec.stats.rounding import round_up
-
-_RANK_TESTS = ("mann_whitney", "kruskal_wallis")
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ def _populations(model: Model, row: Row, prefix: str, trial: Trial | None = None
 
 def _is_sufficient(model: Model, row: Row) -> bool:
     populations = [p for prefix in _prefixes(model) for p in _populations(model, row, prefix)]
-    return model.choices["test"] not in _RANK_TESTS and all(p.has_sufficient_statistics for p in populations)
+    return model.choices["test"] not in RANK_TESTS and all(p.has_sufficient_statistics for p in populations)
 
 
 def _cost(model: Model, row: Row) -> float:
@@ -116,7 +114,7 @@ def _draw(model: Model, trial: Trial) -> list[Observed]:
             found = [(list(summaries), None) for summaries in zip(*by_group, strict=True)]
         else:
             drawn = [draw_units(trial, population, count) for population, count in pairs]
-            if test in _RANK_TESTS:
+            if test in RANK_TESTS:
                 return [_rank_test(model, row, [group.values for group in drawn])]
             found = [summarise(drawn, list(sizes)) for sizes in zip(*map(trial.sizes, counts), strict=True)]
         for look, (summaries, inverse_cross) in zip(looks, found, strict=True):
@@ -201,7 +199,7 @@ def _score_test(model: Model, row: Row, look: list[_Stratum]) -> Observed:
 def _exact_test(model: Model, row: Row, look: list[_Stratum]) -> Observed:
     summaries = _in_written_order(model, look[0])
     if len(summaries) == 1:
-        count, level = np.rint(summaries[0].mean * row["@trials"]), row["@tail"] * (1 + 1e-10)
+        count, level = np.rint(summaries[0].mean * row["@trials"]), row["@tail"] * exact.TIE
         tails = exact.count_tails(model.choices["family"] == "bernoulli")
         below, above = (p_value(count, row["@trials"], row["@null_mean"]) <= level for p_value in tails)
     else:

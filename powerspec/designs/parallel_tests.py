@@ -3,9 +3,10 @@
 import numpy as np
 
 from powerspec.designs import means
-from powerspec.designs.hypotheses import Test, search_side
+from powerspec.designs.hypotheses import Test, has_shifted_null, search_side
 from powerspec.designs.model import Model, Names, Outward
 from powerspec.designs.sizes import total
+from powerspec.designs.support import RANK_TESTS
 from powerspec.stats import Values, exact, proportions
 from powerspec.stats.distributions import f_critical, noncentral_f_above
 from powerspec.stats.families import FAMILIES
@@ -28,7 +29,7 @@ def describe(model: Model) -> Test:
     if test == "anova":
         _add_noncentrality(model)
         return Test(df=residual_df, power=lambda s: _anova_power(s, len(groups) - 1))
-    if test in ("mann_whitney", "kruskal_wallis"):
+    if test in RANK_TESTS:
         _check_rank_test(model)
     return Test(df=residual_df)
 
@@ -52,10 +53,6 @@ def orientation(model: Model, s: Names) -> Values:
 def null_mean(model: Model, s: Names, boundary: Values) -> Values:
     """Of a single group."""
     return means.link_of(model, s).invert(boundary / s[f"{model.groups[0]}.weight"])
-
-
-def _has_shifted_null(model: Model) -> bool:
-    return model.has("null_effect") or model.choices["hypothesis"] != "difference"
 
 
 def _check_counts_design(model: Model) -> None:
@@ -82,7 +79,7 @@ def score_pivot(model: Model, s: Names, boundary: Values, risks: list[Values], s
     if len(risks) == 1:
         pivot = proportions.one_proportion(risks[0], sizes[0], null_mean(model, s, boundary))
     else:
-        ratio = model.choices["link"] == "log" and _has_shifted_null(model)
+        ratio = model.choices["link"] == "log" and has_shifted_null(model)
         null = boundary / s[f"{model.groups[0]}.weight"]
         pivot = proportions.two_proportions(*risks, *sizes, np.exp(null) if ratio else null, ratio)  # type: ignore[call-arg]
     return pivot.towards(orientation(model, s))
@@ -93,7 +90,7 @@ def _score(model: Model) -> Test:
     if model.choices["family"] != "bernoulli" or len(groups) > 2:
         model.refuse(f"`test: {test}` is for one or two groups of the bernoulli family. Use `test: wald`.", "test")
     _check_counts_design(model)
-    if len(groups) == 2 and _has_shifted_null(model):
+    if len(groups) == 2 and has_shifted_null(model):
         link = model.choices["link"]
         if link not in ("identity", "log"):
             fix = "Use the identity or log link, or `test: wald`."
@@ -123,7 +120,7 @@ def _exact(model: Model) -> Test:
     family, groups = model.choices["family"], model.groups
     if (family, len(groups)) not in (("bernoulli", 1), ("bernoulli", 2), ("poisson", 1)):
         model.refuse("`test: exact` is for one or two bernoulli groups, or one poisson group.", "test")
-    if len(groups) == 2 and _has_shifted_null(model):
+    if len(groups) == 2 and has_shifted_null(model):
         fix = "Use `test: score`, which is Farrington and Manning's."
         model.refuse(f"Fisher's `test: exact` cannot be combined with a margin or `null_effect`. {fix}", "test")
     _check_counts_design(model)

@@ -41,6 +41,7 @@ SUPPORT: dict[str, dict[str, frozenset[str]]] = {
     "survival": {"schoenfeld": _LAYERS, "freedman": frozenset({"interim"})},
 }
 OMNIBUS = ("anova", "kruskal_wallis")
+RANK_TESTS = ("mann_whitney", "kruskal_wallis")
 
 
 def _features(model: Model) -> list[str]:

@@ -14,6 +14,7 @@ from powerspec.engine.program import Program, Scope
 from powerspec.errors import Problem, SpecError, did_you_mean, listing
 from powerspec.spec.calculation import UNREADABLE, own_words
 from powerspec.spec.study import Calculation, Study
+from powerspec.stats.links import is_ratio
 
 TEXT_COLUMNS = ("scenario", "status", "note")
 _SIMULATED = ["simulated_power", "simulated_se", "simulated_alpha", "simulated_undefined"]
@@ -89,12 +90,10 @@ def _check_names(
     late = {*simulated, *calculation.derive, *(name for name in known if name.endswith("_stable"))} - set(
         model.supplied
     )
-    texts = {"status", "note", *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])}
-    outputs = [(f"derive.{name}", expression) for name, expression in calculation.derive.items()]
-    outputs += [("where", calculation.where)] if calculation.where else []
+    texts = {"status", "note", *(["scenario"] if calculation.has_scenarios else [])}
     for key, expression, is_output in [
         *((*e, False) for e in expressions(calculation)),
-        *((*e, True) for e in outputs),
+        *((*e, True) for e in calculation.outputs),
     ]:
         for name in sorted(expression.names):
             first, _, rest = name.partition(".")
@@ -221,7 +220,7 @@ def out_of_range(check: Check, scope: Scope) -> Problem:
         f" If you mean {value:g}%, write {value:g}% or {value / 100:g}." if is_share and "%" not in written.text else ""
     )
     if check.name in ("effect", "null_effect", "margin", "half_width") and check.range.low >= 0 and not fix:
-        fix = " With this link it is a ratio." * (scope.program.model.choices.get("@link") in ("log", "logit"))
+        fix = " With this link it is a ratio." * is_ratio(scope.program.model.choices.get("@link", ""))
     return place.problem(f"`{check.name}` {found}, but it must be {check.range}.{fix}")
 
 
@@ -265,7 +264,7 @@ def _check_outputs(program: Program) -> None:
     explained += {name.partition(".")[0] for name in explained}
     for name in calculation.prose.get("rationale", ()):
         check(name, explained, "an assumption of this calculation", f"rationale.{name}")
-    varied = [*calculation.varied, *(["scenario"] if any(axis.labels for axis in calculation.axes) else [])]
+    varied = [*calculation.varied, *(["scenario"] if calculation.has_scenarios else [])]
     shown = [
         name for name in program.columns if name not in program.simulated or model.choices["simulate.rows"] == "all"
     ]
@@ -287,12 +286,13 @@ def _check_outputs(program: Program) -> None:
 
 def _check_references(program: Program, programs: Mapping[str, Program | None], problems: list[Problem]) -> None:
     calculation = program.model.calculation
-    outputs = [(f"derive.{name}", expression) for name, expression in calculation.derive.items()]
     for name, (other, column) in program.references.items():
         if (target := programs[other]) is None:
             continue
-        keys = [key for key, expression in (*expressions(calculation), *outputs) if name in expression.names]
-        place = calculation.place_of(*keys, "where")
+        keys = [
+            key for key, expression in (*expressions(calculation), *calculation.outputs) if name in expression.names
+        ]
+        place = calculation.place_of(*keys)
         if column not in target.columns:
             problems.append(
                 place.problem(f"`{other}` has no column `{column}`. {did_you_mean(column, target.columns)}")

@@ -56,7 +56,7 @@ def solve_scope(scope: Scope, simulated: bool, workers: Workers) -> Solution:
     solution = solve(scope) if model.has_formula else solve_by_simulation(scope, workers)
     if simulated and model.has_formula:
         solution = with_simulation(solution, workers)
-    if any(e.text_names for e in (*calculation.derive.values(), *filter(None, [calculation.where]))):
+    if any(e.text_names for _, e in calculation.outputs):
         words = np.array(status_table(model), dtype=object)
         texts = {"status": words[solution.codes, 0], "note": words[solution.codes, 1]}
         if scope.shape and calculation.axes[0].labels:

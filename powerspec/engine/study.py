@@ -31,6 +31,10 @@ class Solved:
     rows: Rows
 
     @property
+    def plan_is_solved(self) -> bool:
+        return self.plan is not None and self.plan["status"] == "ok"
+
+    @property
     def unsolved(self) -> list[Problem]:
         if not self.plan or self.plan["status"] == "ok" or "status" in self.calculation.expect:
             return []

@@ -95,7 +95,7 @@ def cautious_directions(solved: Solved) -> dict[str, int]:
 
 
 def _any_solution(solved: Solved) -> Solution | None:
-    if solved.plan and solved.plan["status"] == "ok":
+    if solved.plan_is_solved:
         return solved.working
     answered = solved.rows.positions()[solved.rows.columns["status"] == "ok"]
     if not answered.size:

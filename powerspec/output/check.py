@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 from powerspec.engine.study import SolvedStudy
 from powerspec.errors import Place, Problem
 from powerspec.output import compare
-from powerspec.output.lock import Lock, make_lock
+from powerspec.output.lock import Lock
 
 _RELOCK = "If that is meant, run `powerspec lock`."
 
@@ -25,9 +25,12 @@ def _random_columns(study: SolvedStudy, name: str) -> tuple[frozenset[str], int]
     return program.downstream(*sources), min(runs, default=1)
 
 
-def drift(study: SolvedStudy, locked: Lock, exactly: bool = False) -> Iterator[Problem]:
-    """How the study differs from its lock. Unless `exactly`, another NumPy version allows Monte Carlo error."""
-    current, top = make_lock(study), Place(study.study.file, 1, 1)
+def drift(study: SolvedStudy, locked: Lock, current: Lock, exactly: bool = False) -> Iterator[Problem]:
+    """How the study's current lock differs from the stored one.
+
+    Unless `exactly`, another NumPy version allows Monte Carlo error.
+    """
+    top = Place(study.study.file, 1, 1)
     for name in sorted(set(locked["calculations"]) - set(current["calculations"])):
         yield top.problem(f"The spec changed: the calculation `{name}` is gone. {_RELOCK}")
     for name, solved in study.calculations.items():

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from powerspec.designs.support import RANK_TESTS
 from powerspec.engine.compile import compile_study
 from powerspec.engine.study import solve_study
 from powerspec.engine.workers import Workers
@@ -57,7 +58,7 @@ def _rebuilt(name: str, locked: Mapping[str, Any]) -> Calculation:
     }
     if first := choices.get("first_group"):
         choices["groups"] = tuple(sorted(choices["groups"], key=lambda group: group != first))
-    if choices.get("test") not in ("mann_whitney", "kruskal_wallis"):
+    if choices.get("test") not in RANK_TESTS:
         choices = {key: value for key, value in choices.items() if not key.startswith("simulate.")}
     choices.pop("where", None)
 

@@ -72,6 +72,16 @@ class Calculation:
     def has_plan(self) -> bool:
         return all(name in self.inputs for name in self.varied)
 
+    @property
+    def has_scenarios(self) -> bool:
+        return any(axis.labels for axis in self.axes)
+
+    @property
+    def outputs(self) -> list[tuple[str, Expression]]:
+        """The expressions that are evaluated after solving, each with the key of its place."""
+        derived = [(f"derive.{name}", expression) for name, expression in self.derive.items()]
+        return [*derived, ("where", self.where)] if self.where else derived
+
     def place_of(self, *names: str) -> Place:
         """Where the first of these names is written, or else the section that holds it."""
         for name in names:

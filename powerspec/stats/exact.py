@@ -10,7 +10,7 @@ from powerspec import limits
 from powerspec.stats import Values
 
 AtLeast = Callable[[Values, Values, Values], Values]
-_TIE = 1 + 1e-10  # a p-value equal to alpha rejects, whatever its last bit
+TIE = 1 + 1e-10  # a p-value equal to alpha rejects, whatever its last bit
 
 
 def binomial_at_least(count: Values, size: Values, risk: Values) -> Values:
@@ -49,7 +49,7 @@ def critical_counts(binomial: bool, size: Values, null: Values, tail: Values) ->
             while rows.size:
                 tried = count[rows] + (step if goes_on else 0)
                 rows = rows[
-                    (p_value(tried, size[rows], null[rows]) <= np.minimum(tail[rows] * _TIE, 1 - 1e-16)) == goes_on
+                    (p_value(tried, size[rows], null[rows]) <= np.minimum(tail[rows] * TIE, 1 - 1e-16)) == goes_on
                 ]
                 count[rows] += step
         counts.append(np.full(usable.shape, np.nan))
@@ -90,7 +90,7 @@ def fisher_critical_counts(n1: int, n2: int, totals: Values, alpha: float, sides
     first = windows(np.concatenate([pad, _log_choose(n1), pad]), width)[start + width]
     second = windows(np.concatenate([pad, _log_choose(n2), pad]), width)[n2 - totals + start + width]
     chances = np.exp(first + second - _log_choose(size)[totals, None])
-    level = min(alpha * _TIE, 1 - 1e-9)
+    level = min(alpha * TIE, 1 - 1e-9)
     if sides == 1:
         low = (chances.cumsum(1) <= level).sum(1)
         high = (chances[:, ::-1].cumsum(1) <= level).sum(1)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
 from powerspec.engine.study import SolvedStudy
 from powerspec.output.exports import csv_chunks
@@ -75,7 +75,7 @@ def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple
     if "md" in forms or "html" in forms:
         drawings = {address: draw(figure, "svg", number) for number, (address, figure) in enumerate(figures.items())}
     if "md" in forms:
-        files |= {f"{stem}.figure-{n}.svg": drawing for n, drawing in enumerate(drawings.values(), 1)}
+        files |= {unquote(address): drawing for address, drawing in drawings.items()}
         files[f"{stem}.md"] = markdown.encode()
     if "html" in forms:
         files[f"{stem}.html"] = to_html(markdown, drawings).encode()

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from powerspec.designs.hypotheses import has_shifted_null
 from powerspec.designs.interim import look_times
 from powerspec.designs.sizes import WHOLE
 from powerspec.engine.advice import doubts, nominal_alpha, simulation_disagrees
 from powerspec.engine.study import Solved
 from powerspec.engine.working import cautious_directions, working_values
-from powerspec.output.headline import answer_columns
 from powerspec.output.markdown import escape
 from powerspec.output.report import views
 from powerspec.stats.links import is_ratio
@@ -26,7 +26,7 @@ def escaped(value: Any) -> Any:
 def of_calculation(solved: Solved) -> dict[str, Any]:
     model, calculation, prose = solved.model, solved.calculation, solved.calculation.prose
     choices = model.choices
-    is_solved = bool(solved.plan and solved.plan["status"] == "ok")
+    is_solved = solved.plan_is_solved
     labels = {group: escape(prose["labels"].get(group, group.replace("_", " "))) for group in model.groups}
     names = [*solved.program.columns, *prose["rationale"], *model.inputs, "scenario"]
     sensitivity = views.sensitivity(solved)
@@ -36,10 +36,11 @@ def of_calculation(solved: Solved) -> dict[str, Any]:
             key: escape(prose.get(key, ""))
             for key in ("title", "outcome", "unit", "time_unit", "participants", "effect_label")
         },
-        **{key: choices.get(key) for key in ("kind", "family", "test", "hypothesis", "sides", "better", "direction")},
+        **{key: choices.get(key) for key in ("kind", "family", "test", "hypothesis", "sides", "better")},
         **({"time_unit": "time unit"} if choices["kind"] == "survival" and "time_unit" not in prose else {}),
         "link": choices.get("@link", choices.get("link")),
         "ratio": is_ratio(choices.get("@link", choices.get("link", ""))),
+        "shifted": has_shifted_null(model),
         "both_tails": choices.get("@both_tails", False),
         "choices": {
             key: escaped(value) if key.startswith("pilot.") and "statistic" not in key else value
@@ -57,7 +58,6 @@ def of_calculation(solved: Solved) -> dict[str, Any]:
         "inputs": list(model.inputs),
         "counts": sorted(model.counts),
         "assumptions": _assumptions(solved),
-        "answers": answer_columns(model),
         "derived": {name: escape(expression.text) for name, expression in calculation.derive.items()},
         "where": escape(calculation.where.text) if calculation.where else "",
         "plan": solved.plan and {name: escape(x) if isinstance(x, str) else x for name, x in solved.plan.items()},
