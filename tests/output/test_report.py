@@ -220,3 +220,10 @@ def test_without_the_word_extra_the_message_says_how_to_get_it(cli, write, monke
 def test_a_printed_starter_brings_no_machine_path_into_its_report(cli, write, appendix):
     starter = cli("init").stdout
     assert "$schema=file:" in starter and "file:" not in appendix(write(starter))
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("negative binomial", "a negative binomial"), ("inverse gaussian", "an inverse Gaussian")]
+)
+def test_the_statement_names_a_model_that_the_test_does_not_imply(appendix, name, words):
+    assert f"significance level, under {words} model." in statement(appendix(DESIGNS[name]))
