@@ -56,7 +56,7 @@ def doubts(solved: Solved) -> list[Problem]:
                     first = int(np.argmax(doubted))
                     arguments = {name: float(np.broadcast_to(x, doubted.shape)[first]) for name, x in values.items()}
                     found[macro] = (macro, key, {**arguments, "rows": int(doubted.sum()) if in_rows else 0})
-    return _worded(solved.model, iter([*found.values(), *_about_inputs(solved)]))
+    return [*solved.calculation.cautions, *_worded(solved.model, iter([*found.values(), *_about_inputs(solved)]))]
 
 
 def _as_columns(plan: Mapping[str, Any]) -> Columns:
@@ -145,7 +145,7 @@ def _about_inputs(solved: Solved) -> Iterator[_Finding]:
 
 def gaps(model: Model) -> list[Problem]:
     """What the DELTA² guidance (Cook et al., BMJ 2018) asks a protocol to state, and this spec does not."""
-    return _worded(model, _gaps(model))
+    return [*model.calculation.cautions, *_worded(model, _gaps(model))]
 
 
 def _gaps(model: Model) -> Iterator[_Finding]:

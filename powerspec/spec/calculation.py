@@ -52,6 +52,7 @@ class CalculationReader:
         self.parameters: list[str] = []
         self.user_words: list[str] = [*DEFAULT_GROUPS, "cases", "AB", "BA"]
         self.damaged = False
+        self.cautions: list[Problem] = []
 
     def at(self, path: Path) -> Any:
         value = self.document.data
@@ -159,6 +160,7 @@ class CalculationReader:
             self.prose,
             self.hashes,
             self.damaged or not solve.strip() or "design" not in self.sources,
+            tuple(dict.fromkeys(self.cautions)),
         )
 
     def _report(self, path: Path, message: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from powerspec.errors import Place
+from powerspec.errors import Place, Problem
 from powerspec.spec.expressions import Expression
 
 # Finds a file from its path as written in the spec.
@@ -63,6 +63,7 @@ class Calculation:
     prose: Mapping[str, Any] = field(default_factory=dict)  # title, outcome, units, labels, rationale, report
     data_hashes: Mapping[str, str] = field(default_factory=dict)
     damaged: bool = False  # its structure has an error, so only its separate values can be checked
+    cautions: tuple[Problem, ...] = ()  # what was read in a way that its author may not have meant
 
     @property
     def varied(self) -> list[str]:
