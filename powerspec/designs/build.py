@@ -29,7 +29,7 @@ _NEEDS = {
     "margin": "`hypothesis: noninferiority`, `superiority` or `equivalence`",
     "better": "`hypothesis: noninferiority` or `superiority`",
     "half_width": "`hypothesis: precision`",
-    "direction": "`solve: effect`",
+    "direction": "`solve: effect`, or `sides: 1`",
     "df": "`test: t` or `test: shifted_t`",
     "covariates": "`r_squared`",
     "exponent": "`link: power`",
@@ -63,15 +63,7 @@ def build_model(calculation: Calculation) -> tuple[Model, bool]:
 
 def expressions(calculation: Calculation) -> list[tuple[str, Expression]]:
     """Every expression that feeds the inputs, with the key of its place."""
-    found = list(calculation.inputs.items())
-    for axis in calculation.axes:
-        for name, levels in axis.levels.items():
-            for index, expression in levels.others.items():
-                if expression:
-                    found.append(
-                        (f"scenarios.{axis.labels[index]}.{name}" if axis.labels else f"grid.{name}", expression)
-                    )
-    return found
+    return [(key, expression) for _, key, expression in calculation.expressions]
 
 
 def names_used(calculation: Calculation) -> set[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerspec.designs.model import Model, Names, Outward, Rule, alias, constant
+from powerspec.designs.model import BLANK, Model, Names, Outward, Rule, alias, constant
 from powerspec.designs.support import OMNIBUS
 from powerspec.stats import Values, pivots
 from powerspec.stats.distributions import probit, upper_quantile
@@ -60,18 +60,39 @@ def add_hypothesis(model: Model, test: Test) -> None:
         model.define("@boundary", constant(0))
     elif hypothesis == "difference":
         model.define("@boundary", alias("@null"))
-        model.define("@side", lambda s: np.where(s["delta"] < 0, -1.0, 1.0))
+        _add_side(model)
     else:
         (_add_equivalence_limits if hypothesis == "equivalence" else _add_margin)(model)
+        model.define("@wrong_side", lambda s: s["@side"] * (s["@contrast"] - s["@boundary"]) <= 0)
     if name not in OMNIBUS and model.has_formula:
         _add_pivot(model, test)
         _add_outward_effect(model)
     if model.has_formula:
         model.define("@power", test.power or _pivot_power(model, test))
         model.define("@achieved", alias("@power"))
-        model.define("@excess", lambda s: probit(s["@power"]) - probit(s["power"]))
+        model.define("@excess", _excess(model, test))
     if model.solves_size:
         model.define("achieved_power", lambda s: s["@achieved"] if model.has_formula else np.nan * s["n"], show=True)
+
+
+def _add_side(model: Model) -> None:
+    """A two-sided test looks towards the effect. A one-sided test has one direction in all its rows."""
+
+    def towards_effect(s: Names) -> Values:
+        return np.where(s["delta"] < 0, -1.0, 1.0)
+
+    if model.choices["sides"] == 2:
+        model.define("@side", towards_effect)
+        return
+    if "direction" in model.calculation.choices:
+        model.define("@side", constant(search_side(model)))
+    else:
+        model.define("@plan_delta", BLANK)
+        model.from_plan["@plan_delta"] = "delta"
+        model.define(
+            "@side", lambda s: np.where(np.abs(s["@plan_delta"]) > 0, np.sign(s["@plan_delta"]), towards_effect(s))
+        )
+    model.define("@wrong_side", lambda s: s["@side"] * s["delta"] < 0)
 
 
 def _add_df(model: Model, test: Test) -> None:
@@ -95,6 +116,15 @@ def _add_pivot(model: Model, test: Test) -> None:
     if model.choices["hypothesis"] == "equivalence":
         model.define("@lower_pivot", lambda s: pivot(s, s["@lower"]))
         model.define("@upper_pivot", lambda s: pivot(s, s["@upper"]).towards(-1))
+
+
+def _excess(model: Model, test: Test) -> Rule:
+    """The probit of the power, less that of its target."""
+    one_tail = model.choices["hypothesis"] != "equivalence" and not model.choices["@both_tails"]
+    if test.power or model.choices["test"] in T_TESTS or not one_tail:
+        return lambda s: probit(s["@power"]) - probit(s["power"])
+    # Here the probit is at hand, which saves two passes through the normal distribution.
+    return lambda s: pivots.beyond_critical(s["@pivot"], s["@critical"]) - probit(s["power"])
 
 
 def _pivot_power(model: Model, test: Test) -> Rule:

@@ -63,12 +63,7 @@ def add_interim(model: Model) -> None:
     model.require(lambda s: s["@tail"] < 0.5, "interim looks need a one-sided level below 0.5", "alpha")
     model.require(lambda s: s["power"] > s["@tail"], "interim looks need power above the one-sided level", "power")
 
-    def shrunk(name: str) -> Rule:
-        return lambda s: s[name] / s["inflation"]
-
-    for name in ("n", "n_total", *(name for group in model.groups for name in (f"{group}.n", f"@units.{group}"))):
-        model.rules[FIXED + name] = shrunk(name)
-    model.branch(FIXED, shared={"alpha", "power", "@tail", "@rounded", *(f"{g}.allocation" for g in model.groups)})
+    _add_fixed_design(model)
     model.fixed = FIXED
     model.define(
         "@bounds", lambda s: sequential.boundaries(schedule, s["@tail"], s["power"], shape(s), futility_shape(s))
@@ -95,6 +90,23 @@ def add_interim(model: Model) -> None:
         return s["n_total"] - saved
 
     model.define("expected_n_total", expected_size, show=True)
+
+
+def _add_fixed_design(model: Model) -> None:
+    """Only the sizes shrink. An input written in terms of them, such as `accrual: n_total/20`, keeps its value.
+
+    `df` is the exception, since it is itself a measure of size; it may read the sizes through parameters.
+    """
+
+    def shrunk(name: str) -> Rule:
+        return lambda s: s[name] / s["inflation"]
+
+    sizes = {"n", "n_total", *(name for group in model.groups for name in (f"{group}.n", f"@units.{group}"))}
+    for name in sorted(sizes):
+        model.rules[FIXED + name] = shrunk(name)
+    behind_df = {"df", *(name for name in model.supplied if name not in model.inputs)}
+    shared = {"alpha", "power", "@tail", "@rounded", *(f"{group}.allocation" for group in model.groups)}
+    model.branch(FIXED, shared | (model.as_written - behind_df) | set(model.from_plan))
 
 
 def _add_look(model: Model, schedule: sequential.Schedule, number: int, shape: Rule) -> None:

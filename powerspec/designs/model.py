@@ -64,6 +64,8 @@ class Model:
         self.unknown = "n" if calculation.solve == "n_total" else calculation.solve
         self.supplied = dict.fromkeys([*calculation.inputs, *calculation.varied])
         self.rules: dict[str, Rule] = {name: self._input_rule(name) for name in self.supplied}
+        self.as_written = set(self.supplied)  # the rules that are the user's own expressions, or copies of them
+        self.from_plan: dict[str, str] = {}  # a name in the rows → the name whose value it takes from the plan
         self.inputs: dict[str, Range] = {}  # those that the design takes
         self.defaults: dict[str, float] = {}
         self.choices: dict[str, Any] = {}  # those that the design consults, with their defaults
@@ -165,6 +167,8 @@ class Model:
         for name, rule in list(self.rules.items()):
             if name not in shared and name != self.unknown and not name.startswith(prefix):
                 self.rules.setdefault(prefix + name, copy(rule))
+                if name in self.as_written:
+                    self.as_written.add(prefix + name)
 
 
 @dataclass(frozen=True)

@@ -104,7 +104,9 @@ def _add_rounding(model: Model, people: Rule) -> None:
     model.define(f"{unknown}_exact", alias(unknown), show=True)
     if unknown.endswith(".n") and "cluster.size" in model.inputs:
         model.define("@whole_size", lambda s: round_up(s[unknown] / people(s)) * people(s))
+        model.define("@size_step", people)
     else:
+        model.define("@size_step", constant(1))
         model.define("@whole_size", lambda s: round_up(s[unknown]))
 
 

@@ -21,13 +21,15 @@ def choose_family(model: Model, allowed: Sequence[str]) -> str:
 
 
 def take_for_group(model: Model, group: str, key: str, allowed: Range, default: float | None = None) -> str:
-    """The name that holds this group's value: its own, or else the design's."""
+    """The name that holds this group's value. It is the group's own even if inherited, since a stratum may set it."""
     name = f"{group}.{key}" if model.has(f"{group}.{key}") else key
     if name not in model.inputs:
         model.take(name, allowed, default if name == key else None)
-    if name == key and not group.startswith("@"):
+    if group.startswith("@"):
+        return key
+    if name == key:
         model.define(f"{group}.{key}", alias(key))
-    return name
+    return f"{group}.{key}"
 
 
 def add_spread(model: Model, group: str) -> None:

@@ -33,8 +33,9 @@ def declare_strata(model: Model) -> None:
 
 def _with_dependents(model: Model, names: Iterable[str]) -> set[str]:
     """These names, and the inputs whose expressions lead back to them."""
-    found, inputs = set(names), model.calculation.inputs
-    while more := {n for n, e in inputs.items() if n not in found and e.names & found and not n.startswith("strata.")}:
+    found = set(names)
+    written = [(name, e) for name, _, e in model.calculation.expressions if not name.startswith("strata.")]
+    while more := {name for name, expression in written if name not in found and expression.names & found}:
         found |= more
     return found
 
@@ -42,7 +43,12 @@ def _with_dependents(model: Model, names: Iterable[str]) -> set[str]:
 def add_strata(model: Model) -> None:
     """Replaces `@unit_variance` and `@variance` by their pooled values."""
     common = _COMMON | {f"{group}.{key}" for group in model.groups for key in _COMMON_BY_GROUP}
-    used = {name for expression in model.calculation.inputs.values() for name in expression.names}
+    # The hypothesis and the looks are added later, over the pooled estimate.
+    common |= {name for name in model.supplied if name.startswith(("margin", "half_width", "interim."))} - set(
+        model.calculation.parameters
+    )
+    used = {name for _, _, expression in model.calculation.expressions for name in expression.names}
+    computed = set(model.rules) - set(model.inputs) - set(model.supplied)
     means = {f"{group}.mean" for group in model.groups}
     implied = {name for name in means if name in model.rules and name not in model.inputs}
     model.rules |= dict.fromkeys(model.per_stratum, BLANK)
@@ -63,7 +69,7 @@ def add_strata(model: Model) -> None:
             model.refuse(f"With means that differ by stratum, the common effect must be stated. {fix}", prefix + own[0])
         for name in own:
             twin = name if name in model.inputs else name.rpartition(".")[2]
-            if name in model.rules and (twin in model.inputs or name in used):
+            if name in model.rules and (twin in model.inputs or name in used - computed):
                 model.take(prefix + name, model.inputs.get(twin, REAL))
         model.branch(prefix, shared=set(model.rules) - repeated)
         for check in checks:

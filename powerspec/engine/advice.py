@@ -135,6 +135,10 @@ def _about_inputs(solved: Solved) -> Iterator[_Finding]:
     model, plan = solved.model, solved.plan or {}
     if (excluded := solved.calculation.inputs.get("pilot.excluded")) and excluded.constant:
         yield "pilot_rows_left_out", "pilot.file", {"count": int(excluded.constant)}
+    if "@plan_delta" in model.rules and not abs(solved.references.get("@plan_delta", 0)) > 0:
+        delta = solved.rows.columns["delta"]
+        if np.any(delta > 0) and np.any(delta < 0):
+            yield "no_direction", "sides", {}
     counts_people = model.choices["round"] and model.choices.get("family") != "poisson"
     for group in model.groups:
         size = plan.get(f"{group}.clusters" if "cluster.size" in model.inputs else f"{group}.n")

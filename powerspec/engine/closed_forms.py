@@ -62,7 +62,7 @@ def _no_distance(program: Program) -> Code:
 def keeps_proportions(program: Program) -> bool:
     """An input that is an expression of the unknown breaks the proportions that the closed forms rely on."""
     sources = program.upstream(*(program.model.fixed + name for name in _PIVOT), "@tail", "power")
-    return not program.moves(*(sources & set(program.model.supplied)))
+    return not program.moves(*(sources & program.model.as_written))
 
 
 def closed_form(scope: Scope) -> Start | None:

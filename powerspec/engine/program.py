@@ -42,6 +42,11 @@ class Program:
         """Whether any of these depends on the unknown."""
         return not self.downstream(self.model.unknown).isdisjoint(names)
 
+    @property
+    def has_moving_input(self) -> bool:
+        """Whether the target depends on an input that is written in terms of the unknown, and so may take any shape."""
+        return self.moves(*(self.upstream("@excess") & self.model.as_written))
+
     def scope(self, positions: Sequence[Any], references: Mapping[str, float], shape: tuple[int, ...] = ()) -> "Scope":
         """For the rows at these positions on each axis."""
         axes = {f"@axis.{number}": index for number, index in enumerate(positions)}

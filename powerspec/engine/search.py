@@ -36,7 +36,16 @@ def excess_at(scope: Scope, value: Values, rows: Values, settings: Mapping[str, 
 def _climb(
     scope: Scope, rows: Values, value: Callable[[Values, Values], Values], rungs: Values, edge: bool = False
 ) -> Found:
-    crossing = roots.first_crossing(lambda t, at: excess_at(scope, value(t, at), at), rows, rungs, edge)
+    def excess(position: Values, at: Values) -> Values:
+        return excess_at(scope, value(position, at), at)
+
+    crossing = roots.first_crossing(excess, rows, rungs, edge)
+    again = np.isnan(crossing.root) & (np.isnan(crossing.first_value) | scope.program.has_moving_input)
+    if again.any():
+        # The valid range, or a step in the user's own expression, may lie between two rungs.
+        finer = np.interp(np.arange(8 * len(rungs) - 7) / 8, np.arange(len(rungs)), rungs)
+        closer = roots.first_crossing(excess, rows[again], finer, edge)
+        crossing.root[again], crossing.first_value[again] = closer.root, closer.first_value
     codes = np.where(
         np.isnan(crossing.first_value), Code.NOWHERE_VALID, np.where(crossing.first_value >= 0, Code.ALWAYS, Code.NEVER)
     )

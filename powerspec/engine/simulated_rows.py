@@ -8,7 +8,7 @@ from powerspec import limits
 from powerspec.designs.sampling import CannotDraw
 from powerspec.engine.program import Scope
 from powerspec.engine.simulate import check_budget, rows_of, simulate
-from powerspec.engine.solve import Solution, failed_checks, settle
+from powerspec.engine.solve import Solution, failed_checks, known_failures, settle
 from powerspec.engine.statuses import Code
 from powerspec.engine.workers import Workers
 from powerspec.stats import Values
@@ -41,6 +41,7 @@ def solve_by_simulation(scope: Scope, workers: Workers) -> Solution:
     codes = scope.spread(failed_checks(scope, moving=False)).astype(int)
     sizes = np.full(codes.size, np.nan)
     if scope.program.model.solves_size:
+        codes = scope.spread(known_failures(scope, codes.reshape(scope.shape))).astype(int)
         rows = np.flatnonzero(codes == Code.OK)
         for row in rows.tolist():
             sizes[row], codes[row] = _find_size(scope, row, rows.size, workers)

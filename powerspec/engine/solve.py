@@ -6,12 +6,15 @@ import numpy as np
 from scipy import special
 
 from powerspec import limits
-from powerspec.engine.closed_forms import closed_form
+from powerspec.engine import verify
+from powerspec.engine.closed_forms import Start, closed_form
 from powerspec.engine.program import Scope
 from powerspec.engine.sawtooth import first_and_stable
 from powerspec.engine.search import excess_at, search
 from powerspec.engine.statuses import Code
 from powerspec.stats import Values, roots
+
+_MOST_STEPS_UP = 100
 
 
 @dataclass(frozen=True)
@@ -56,47 +59,90 @@ def _power_with_looks(scope: Scope) -> Values:
     return special.ndtr(roots.rising_root(shortfall, low, 5.0)).reshape(scope.shape)
 
 
+def known_failures(scope: Scope, codes: Values) -> Values:
+    """No value of the unknown helps an effect that lies on the wrong side, unless it moves the effect."""
+    if "@wrong_side" not in scope.program.model.rules or scope.program.moves("@wrong_side"):
+        return codes
+    return _first_cause(codes, scope["@wrong_side"] * np.int8(Code.WRONG_SIDE))
+
+
 def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values]]:
+    """By the closed form, or secant steps from it; the general search takes every row that these leave."""
     model, start = scope.program.model, closed_form(scope)
-    if model.choices["hypothesis"] not in ("difference", "precision") and not scope.program.moves("@distance"):
-        codes = _first_cause(codes, np.where(scope["@distance"] <= 0, Code.WRONG_SIDE, Code.OK))
+    codes = known_failures(scope, codes)
+    value: Values = np.nan
     if start:
         codes = _first_cause(codes, start.codes)
         if model.unknown == "n":
             codes = _first_cause(codes, (start.value > limits.LARGEST_SIZE) * np.int8(Code.TOO_LARGE))
         if start.is_exact:
-            return start.value, codes, {}
-    codes = scope.spread(codes).astype(int)
-    value, rows = np.full(codes.size, np.nan), np.flatnonzero(codes == Code.OK)
+            at_start = scope.vary({model.unknown: start.value})
+            confirmed = verify.is_root(at_start) & (failed_checks(at_start, moving=True) == Code.OK)
+            if np.all(confirmed) or np.all(confirmed | (codes != Code.OK)):
+                return start.value, codes, {}
+            value = np.where(confirmed, start.value, np.nan)
+    value, codes = scope.spread(value).copy(), scope.spread(codes).astype(int)
+    rows = np.flatnonzero((codes == Code.OK) & np.isnan(value))
     extras = {}
     if model.solves_size and model.choices["test"] == "exact":
         stable, guesses = value.copy(), scope.spread(start.value if start else np.nan)[rows]
         value[rows], stable[rows], codes[rows] = first_and_stable(scope, rows, guesses)
         extras[f"{model.unknown}_stable"] = stable.reshape(scope.shape)
         rows = rows[:0]
-    elif start and (to_value := start.to_value) and rows.size:
-        straight, slope = (scope.spread(x)[rows] for x in (start.straight, start.slope))
-        value[rows] = to_value(
-            roots.secant(lambda x, at: excess_at(scope, to_value(x, at), at), rows, straight, slope), rows
-        )
+    elif start and rows.size:
+        value[rows] = _by_secant(scope, rows, start)
         rows = rows[np.isnan(value[rows])]
     if rows.size:
         value[rows], codes[rows] = search(scope, rows)
+        rows = rows[codes[rows] == Code.OK]
+    if rows.size:
+        at_answer = scope.vary({model.unknown: value[rows]}, rows)
+        codes[rows] = np.where(verify.is_answer(at_answer), Code.OK, Code.NOT_CONFIRMED)
     return value.reshape(scope.shape), codes.reshape(scope.shape), extras
+
+
+def _by_secant(scope: Scope, rows: Values, start: Start) -> Values:
+    """The steps evaluate the whole model, and give NaN unless the last of them lands on the target."""
+    if (to_value := start.to_value) is None:
+        return np.nan
+    straight, slope = (scope.spread(x)[rows] for x in (start.straight, start.slope))
+    root = roots.secant(lambda x, at: excess_at(scope, to_value(x, at), at), rows, straight, slope)
+    return to_value(root, rows)
 
 
 def settle(scope: Scope, value: Values, codes: Values, extras: dict[str, Values] | None = None) -> Solution:
     """Round the answer, check what follows from it, and blank it in the rows that fail."""
-    model = scope.program.model
-    solution = _rounded(scope, value, codes, extras or {})
-    checked = failed_checks(solution.final, True, codes)
+    model, extras = scope.program.model, extras or {}
+    steps_up: Values = 0
+    solution, checked = _rounded(scope, value, codes, extras, steps_up), codes
+    if model.solves_size and model.has_formula and np.any(short := verify.falls_short(solution.final)):
+        steps_up = _steps_to_target(solution.final, np.flatnonzero(scope.spread(short)))
+        checked = _first_cause(codes, np.isnan(steps_up) * np.int8(Code.LOST_BY_ROUNDING))
+        solution = _rounded(scope, value, codes, extras, steps_up)
+    checked = failed_checks(solution.final, True, checked)
     for name in model.columns:
         if model.has_formula and not (finite := np.isfinite(solution.final[name])).all():
             checked = _first_cause(checked, np.where(finite, Code.OK, Code.NOT_FINITE))
-    return solution if np.all(checked == codes) else _rounded(scope, value, checked, extras or {})
+    return solution if np.all(checked == codes) else _rounded(scope, value, checked, extras, steps_up)
 
 
-def _rounded(scope: Scope, value: Values, codes: Values, extras: dict[str, Values]) -> Solution:
+def _steps_to_target(final: Scope, rows: Values) -> Values:
+    """Rounding moves the inputs that depend on the sizes, so the next whole size may be short. NaN if all are."""
+    model = final.program.model
+    steps = np.zeros(final.flat(model.unknown).size)
+    steps[rows] = np.nan
+    for step in range(1, _MOST_STEPS_UP + 1) if model.choices["round"] else ():
+        size = final.flat(model.unknown)[rows] + step * final.flat("@size_step")[rows]
+        larger = final.vary({model.unknown: size}, rows)
+        enough = larger.spread(~verify.falls_short(larger) & (failed_checks(larger, True) == Code.OK))
+        enough = enough & (size <= model.choices.get("between", (0, np.inf))[1])
+        steps[rows[enough]], rows = step, rows[~enough]
+        if not rows.size:
+            break
+    return steps.reshape(final.shape)
+
+
+def _rounded(scope: Scope, value: Values, codes: Values, extras: dict[str, Values], steps_up: Values) -> Solution:
     model = scope.program.model
     if np.any(codes):
         value = np.where(codes == Code.OK, value, np.nan)
@@ -105,4 +151,7 @@ def _rounded(scope: Scope, value: Values, codes: Values, extras: dict[str, Value
     if not (model.solves_size and model.choices["round"]):
         return Solution(root, root, codes)
     kept = {column: root[name] for column, name in model.at_root.items()}
-    return Solution(root, scope.vary({model.unknown: root["@whole_size"], "@rounded": True, **kept, **extras}), codes)
+    size = root["@whole_size"]
+    if np.any(steps_up):
+        size = size + steps_up * root["@size_step"]
+    return Solution(root, scope.vary({model.unknown: size, "@rounded": True, **kept, **extras}), codes)

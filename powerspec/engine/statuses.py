@@ -15,7 +15,9 @@ class Code(IntEnum):
     NOT_FINITE = 6
     NOT_SIMULATED = 7
     TOO_LARGE = 8
-    FIRST_CHECK = 9  # the model's checks follow, in order
+    NOT_CONFIRMED = 9
+    LOST_BY_ROUNDING = 10
+    FIRST_CHECK = 11  # the model's checks follow, in order
 
 
 def status_table(model: Model) -> list[tuple[str, str]]:
@@ -29,11 +31,10 @@ def status_table(model: Model) -> list[tuple[str, str]]:
         never = f"no cluster size reaches the target {target} with this number of clusters; more clusters are needed"
     elif model.solves_size and unknown.endswith(".n") and not between:
         never += "; the other groups are too small"
-    wrong_side = (
-        "outside the equivalence limits, or on one"
-        if hypothesis == "equivalence"
-        else "on the wrong side of the margin, or on it"
-    )
+    wrong_side = {
+        "equivalence": "outside the equivalence limits, or on one",
+        "difference": "against the direction of the one-sided test",
+    }.get(hypothesis, "on the wrong side of the margin, or on it")
     table = {
         Code.OK: ("ok", ""),
         Code.NO_EFFECT: (
@@ -47,5 +48,10 @@ def status_table(model: Model) -> list[tuple[str, str]]:
         Code.NOT_FINITE: ("invalid", "the inputs are too extreme, or the study too small, to compute"),
         Code.NOT_SIMULATED: ("ok" if model.has_formula else "invalid", "no data can be drawn with these inputs"),
         Code.TOO_LARGE: ("unreachable", "the size needed is past the limit of a million million"),
+        Code.NOT_CONFIRMED: ("invalid", f"the inputs are too extreme for any {values} to be confirmed"),
+        Code.LOST_BY_ROUNDING: (
+            "unreachable",
+            f"the target {target} is met only before the size is rounded up, since a larger study does worse here",
+        ),
     }
     return [*table.values(), *(("invalid", check.message) for check in model.checks)]

@@ -98,6 +98,8 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
             if calculation.has_plan:
                 working = solve_scope(program.plan_scope(references), bool(program.simulated), workers)
                 plan = _plan(program, working, references)
+                from_plan = {name: float(working.final[source]) for name, source in program.model.from_plan.items()}
+                references = {**references, **from_plan}
             if calculation.axes:
                 rows = solve_rows(program, references, workers)
             else:

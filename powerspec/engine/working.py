@@ -58,7 +58,7 @@ def working_values(solved: Solved) -> dict[str, Any]:
                 name: float(effect_scale(model.choices["@link"]).invert(final[name])) for name in limits
             }
         if model.solves_size and model.has_formula and model.choices["round"] and solved.plan:
-            step = values["final"].get("cluster.size", 1) if model.unknown.endswith(".n") else 1
+            step = final["@size_step"]
             fewer = final.vary({model.unknown: np.float64(solved.plan[model.unknown] - step)})
             possible = all(fewer.holds(check) for _, check in solved.program.checks(moving=True))
             values["one_fewer"] = float(fewer["@achieved"]) if possible else np.nan
@@ -141,6 +141,8 @@ def curve_by_size(solved: Solved) -> Solved | None:
     if model.choices["round"] and (model.choices.get("family") != "poisson" or plan["n"] > 100):
         sizes = np.unique(np.ceil(sizes))
     choices = {key: value for key, value in solved.calculation.choices.items() if key not in ("between", "direction")}
+    if "direction" in solved.calculation.choices and model.choices["sides"] == 1 and "better" not in choices:
+        choices |= {"direction": model.choices["direction"]} if model.choices["hypothesis"] == "difference" else {}
     if not model.has_formula:
         choices["simulate.runs"] = min(model.choices["simulate.runs"], 2000)
     return _solved_variant(

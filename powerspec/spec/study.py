@@ -78,6 +78,18 @@ class Calculation:
         return any(axis.labels for axis in self.axes)
 
     @property
+    def expressions(self) -> list[tuple[str, str, Expression]]:
+        """Every expression that feeds an input: the input's name, the key of its place, and the expression."""
+        found = [(name, name, expression) for name, expression in self.inputs.items()]
+        for axis in self.axes:
+            for name, levels in axis.levels.items():
+                for index, expression in levels.others.items():
+                    key = f"scenarios.{axis.labels[index]}.{name}" if axis.labels else f"grid.{name}"
+                    if expression:
+                        found.append((name, key, expression))
+        return found
+
+    @property
     def outputs(self) -> list[tuple[str, Expression]]:
         """The expressions that are evaluated after solving, each with the key of its place."""
         derived = [(f"derive.{name}", expression) for name, expression in self.derive.items()]

@@ -32,8 +32,17 @@ def upper_quantile(tail: Values, df: Values | None = None) -> Values:
     far = np.broadcast_to(~(df > 60 * np.maximum(z * z, 4)), quantile.shape)
     if far.any():
         tail, df = (np.broadcast_to(x, far.shape)[far] for x in (tail, df))
-        quantile[far] = -special.stdtrit(df, tail)
+        quantile[far] = _far_t_quantile(tail, df)
     return quantile
+
+
+def _far_t_quantile(tail: Values, df: Values) -> Values:
+    """SciPy's stdtrit overflows in the far tail, and can even change its sign.
+
+    There the tail is x^(df/2)/(df·B(df/2, ½)) for x = df/t², to a relative error of x (DLMF 8.17.1 and 8.17.7).
+    """
+    log_x = 2 / df * (np.log(tail * df) + special.betaln(df / 2, 0.5))
+    return np.where(log_x < -40, np.sqrt(df) * np.exp(-log_x / 2), -special.stdtrit(df, tail))
 
 
 def _t_quantile_series(z: Values, df: Values) -> Values:

@@ -18,12 +18,17 @@ class Pivot(NamedTuple):
         return self._replace(distance=side * self.distance)
 
 
+def beyond_critical(pivot: Pivot, critical: Values) -> Values:
+    """By how many standard errors the true value lies beyond the critical one."""
+    if pivot.null_se is pivot.se and not np.any(pivot.correction):
+        return pivot.distance / pivot.se - critical  # Newson 2004, eq. 13
+    return (pivot.distance - pivot.correction - critical * pivot.null_se) / pivot.se
+
+
 def one_tail(pivot: Pivot, critical: Values, df: Values | None, noncentral: bool) -> Values:
     if noncentral:
         return noncentral_t_above(critical, df, pivot.distance / pivot.se)
-    if pivot.null_se is pivot.se and not np.any(pivot.correction):
-        return cdf(pivot.distance / pivot.se - critical, df)  # Newson 2004, eq. 13
-    return cdf((pivot.distance - pivot.correction - critical * pivot.null_se) / pivot.se, df)
+    return cdf(beyond_critical(pivot, critical), df)
 
 
 def both_reject(lower: Pivot, upper: Pivot, critical: Values, df: Values | None, noncentral: bool) -> Values:

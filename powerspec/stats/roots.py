@@ -8,6 +8,7 @@ import numpy as np
 from powerspec.stats import Values
 
 RowFunction = Callable[[Values, Values], Values]
+NEAR_ZERO = 1e-6
 
 
 def refine(f: RowFunction, rows: Values, a: Values, b: Values, fa: Values, fb: Values) -> Values:
@@ -60,6 +61,7 @@ def secant(f: RowFunction, rows: Values, start: Values, slope: Values) -> Values
         size = np.abs(step / x)
         # The error after a secant step is about the product of the last two steps.
         settled = (size < 1e-13) | ((size < 1e-8) & (last_step > 0) & (size * last_step < 1e-13))
+        settled &= np.abs(fx) < NEAR_ZERO  # a jump in f makes the steps small too
         root[live[settled]] = (x + step)[settled]
         going = ~settled & (size < 0.7) & (slope > 0)
         if not going.any():
@@ -76,46 +78,101 @@ class Crossing:
     first_value: Values  # f at the first point where it is defined; NaN if it is nowhere
 
 
+class _Brackets:
+    """The intervals in which f is known to change sign."""
+
+    def __init__(self) -> None:
+        self.parts: list[tuple[Values, ...]] = []
+
+    def add(self, keep: Values, positions: Values, a: Values, b: Values, fa: Values, fb: Values) -> None:
+        self.parts.append(tuple(np.broadcast_to(x, keep.shape)[keep] for x in (positions, a, b, fa, fb)))
+
+    def roots(self, f: RowFunction, rows: Values) -> Values:
+        root = np.full(rows.size, np.nan)
+        positions, a, b, fa, fb = (np.concatenate(column) for column in zip(*self.parts, strict=True))
+        root[positions] = refine(f, rows[positions], a, b, fa, fb)
+        return root
+
+
 def first_crossing(f: RowFunction, rows: Values, rungs: Values, undefined_is_negative: bool = False) -> Crossing:
-    """The first sign change of f along a ladder of points. f may be NaN in places, and need not be monotone."""
-    count = rows.size
-    root, first_value, previous = (np.full(count, np.nan) for _ in range(3))
-    best, best_rung = np.full(count, -np.inf), np.zeros(count, dtype=int)
-    brackets: list[tuple[Values, ...]] = []
-    live = np.arange(count)
-    for index, rung in enumerate(rungs):
-        value, before = f(np.full(live.size, rung), rows[live]), previous[live]
+    """The first sign change of f along a ladder of points. f may be NaN in places, and need not be monotone.
+
+    Wherever f comes nearer to 0 and turns away again, the peak or dip between the rungs is searched too.
+    """
+    first_value, previous, earlier = (np.full(rows.size, np.nan) for _ in range(3))
+    brackets, live = _Brackets(), np.arange(rows.size)
+    for index in range(len(rungs) + 1):
+        on_ladder = index < len(rungs)
+        value = f(np.full(live.size, rungs[index]), rows[live]) if on_ladder else np.full(live.size, np.nan)
         first_value[live] = np.where(np.isnan(first_value[live]), value, first_value[live])
-        higher = live[value > best[live]]
-        best_rung[higher], best[higher] = index, value[value > best[live]]
-        previous[live] = value
+        before, two_before = previous[live], earlier[live]
+        earlier[live], previous[live] = before, value
         if index == 0:
             continue
-        a, b = np.full(live.size, rungs[index - 1]), np.full(live.size, rung)
-        edge = np.isnan(value) != np.isnan(before)
-        crossed = ((value >= 0) != (before >= 0)) & (~edge | undefined_is_negative)
-        edge &= ~crossed
-        if edge.any():
-            entering = np.isnan(before[edge])
-            inside, outside = np.where(entering, b[edge], a[edge]), np.where(entering, a[edge], b[edge])
-            known = np.where(entering, value[edge], before[edge])
-            value, before = value.copy(), before.copy()
-            b[edge], value[edge] = _other_sign_before_edge(f, rows[live[edge]], inside, outside, known)
-            a[edge], before[edge] = inside, known
-            crossed[edge] = ~np.isnan(value[edge])
-        brackets.append(tuple(x[crossed] for x in (live, a, b, before, value)))
-        live = live[~crossed]
+        around = rungs[max(index - 2, 0)], rungs[index - 1], rungs[min(index, len(rungs) - 1)]
+        found = _in_turn(f, rows, live, around, (two_before, before, value), brackets)
+        live, before, value = live[~found], before[~found], value[~found]
+        if on_ladder:
+            live = live[~_in_step(f, rows, live, around[1:], (before, value), undefined_is_negative, brackets)]
         if not live.size:
             break
-    # A peak may rise above zero between two rungs.
-    live = live[(best[live] < 0) & (best[live] > -np.inf)]
-    if live.size:
-        a, b = rungs[np.maximum(best_rung[live] - 1, 0)], rungs[np.minimum(best_rung[live] + 1, len(rungs) - 1)]
-        peak, height = _peak(f, rows[live], a, b, rungs[best_rung[live]], best[live])
-        brackets.append(tuple(x[height >= 0] for x in (live, a, peak, np.full(live.size, -np.inf), height)))
-    found, a, b, fa, fb = (np.concatenate(parts) for parts in zip(*brackets, strict=True))
-    root[found] = refine(f, rows[found], a, b, fa, fb)
-    return Crossing(root, first_value)
+    return Crossing(brackets.roots(f, rows), first_value)
+
+
+def _in_step(
+    f: RowFunction,
+    rows: Values,
+    live: Values,
+    rungs: tuple[float, float],
+    values: tuple[Values, Values],
+    undefined_is_negative: bool,
+    brackets: _Brackets,
+) -> Values:
+    """Which rows change sign between two rungs, or between one of them and the point where f ends."""
+    a, b = (np.full(live.size, rung) for rung in rungs)
+    fa, fb = (value.copy() for value in values)
+    edge = np.isnan(fa) != np.isnan(fb)
+    crossed = ((fa >= 0) != (fb >= 0)) & (~edge | undefined_is_negative)
+    edge &= ~crossed
+    if edge.any():
+        entering = np.isnan(fa[edge])
+        inside, outside = np.where(entering, b[edge], a[edge]), np.where(entering, a[edge], b[edge])
+        known = np.where(entering, fb[edge], fa[edge])
+        b[edge], fb[edge] = _other_sign_before_edge(f, rows[live[edge]], inside, outside, known)
+        a[edge], fa[edge] = inside, known
+        crossed[edge] = ~np.isnan(fb[edge])
+    brackets.add(crossed, live, a, b, fa, fb)
+    return crossed
+
+
+def _in_turn(
+    f: RowFunction,
+    rows: Values,
+    live: Values,
+    rungs: tuple[float, float, float],
+    values: tuple[Values, Values, Values],
+    brackets: _Brackets,
+) -> Values:
+    """Which rows turn at the middle one of three rungs, and change sign on the way."""
+    left, middle, right = values
+    towards_zero = np.where(middle < 0, 1.0, -1.0)
+    lead_on_left, lead_on_right = towards_zero * (middle - left), towards_zero * (middle - right)
+    # A neighbour where f is undefined is no nearer to 0. A plateau's rounding noise is no turn.
+    turns = ~np.isnan(middle) & ~(lead_on_left < 0) & ~(lead_on_right < 0)
+    turns &= ~((lead_on_left < 1e-9) & (lead_on_right < 1e-9))
+    turns &= ~(np.isnan(left) & (lead_on_right < 1e-9)) & ~(np.isnan(right) & (lead_on_left < 1e-9))
+    found = np.zeros(live.size, dtype=bool)
+    if not turns.any():
+        return found
+    at, sign = rows[live[turns]], towards_zero[turns]
+    a, top, b = (np.full(at.size, rung) for rung in rungs)
+    top, height = _peak(lambda x: sign * f(x, at), a, b, top, sign * middle[turns])
+    found[turns] = (sign * height >= 0) != (middle[turns] >= 0)
+    # The bracket starts on the side that comes first, if f is known there.
+    from_left = ~np.isnan(left[turns])
+    start, at_start = np.where(from_left, rungs[0], rungs[1]), np.where(from_left, left[turns], middle[turns])
+    brackets.add(found[turns], live[turns], start, top, at_start, sign * height)
+    return found
 
 
 def _other_sign_before_edge(f: RowFunction, rows: Values, inside: Values, outside: Values, known: Values) -> Values:
@@ -135,14 +192,16 @@ def _other_sign_before_edge(f: RowFunction, rows: Values, inside: Values, outsid
     return point, found
 
 
-def _peak(f: RowFunction, rows: Values, a: Values, b: Values, top: Values, height: Values) -> tuple[Values, Values]:
-    """Golden-section search for the maximum between a and b, from the highest point known."""
+def _peak(f: Callable[[Values], Values], a: Values, b: Values, top: Values, height: Values) -> tuple[Values, Values]:
+    """Golden-section search for the maximum between a and b, from the highest point known. It stops above 0."""
     for _ in range(30):
         towards_b = np.abs(b - top) > np.abs(top - a)
         x = top + 0.381966 * (np.where(towards_b, b, a) - top)
-        value = f(x, rows)
+        value = f(x)
         better = value > height
         end = np.where(better, top, x)
         a, b = np.where(better == towards_b, end, a), np.where(better == towards_b, b, end)
         top, height = np.where(better, x, top), np.where(better, value, height)
+        if np.all(height > 0):
+            break
     return top, height
