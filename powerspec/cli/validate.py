@@ -19,7 +19,7 @@ def command(paths: tuple[Path, ...], strict: bool, only_specs: bool) -> int:
             study, programs = prepare(path)
             for key in ("template", "reference_doc"):
                 study.report_file(key)
-            warnings = list(dict.fromkeys(gap for program in programs.values() for gap in gaps(program.model)))
+            warnings = list(dict.fromkeys(gap for program in programs.values() for gap in gaps(program)))
             say(warnings, "warning: ")
             click.echo(f"{path}: valid" + f", with {counted(len(warnings), 'warning')}" * bool(warnings))
             batch.status = max(batch.status, int(strict and bool(warnings)))

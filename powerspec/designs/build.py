@@ -11,6 +11,7 @@ from powerspec.designs.model import BLANK, Model, Refused
 from powerspec.errors import closest, did_you_mean
 from powerspec.spec.calculation import own_words
 from powerspec.spec.expressions import Expression
+from powerspec.spec.hints import hint_for
 from powerspec.spec.reader import same_quantity
 from powerspec.spec.study import Calculation
 from powerspec.stats.ranges import PROBABILITY, REAL, SHARE_LOST
@@ -149,12 +150,16 @@ def _unused(model: Model, name: str) -> str:
             return f"`{name}` is not used, because every group has its own. Remove it, or name the group: `{own[0]}`."
         if need := _NEEDS.get(last, _NEEDS.get(first)):
             return f"`{name}` is not used by this design; it goes with {need}. Add that, or remove it."
+        written = model.calculation.inputs.get(name)
+        hint = hint_for(last, written.text if written else "", model.choices["kind"])
         stated = ", ".join(f"{key}: {model.choices[key]}" for key in ("kind", "family", "test") if key in model.choices)
         meant = closest(
             name, [other for other in model.inputs if not model.has(other)] if "." not in name else model.inputs
         )
         return f"`{name}` is not used by this design ({stated}). " + (
-            f"Did you mean `{meant}`?" if meant else "Remove it."
+            hint
+            or (f"Did you mean `{meant}`?" if meant else "If the study has it, the design is not yet the right one.")
         )
-    hint = did_you_mean(name, model.inputs, "Use it in an expression, or remove it.")
+    hint = hint_for(name, kind=model.choices["kind"])
+    hint = hint or did_you_mean(name, model.inputs, "Use it in an expression, or remove it.")
     return f"`{name}` is not an input of this design, and no expression uses it. {hint}"

@@ -45,7 +45,8 @@ def add_hypothesis(model: Model, test: Test) -> None:
     hypothesis, name = model.choices["hypothesis"], model.choices["test"]
     sides = model.choose("sides", 2 if hypothesis in ("difference", "precision") else 1)
     if hypothesis == "equivalence" and sides == 2:
-        model.refuse("Equivalence uses two one-sided tests, each at `alpha`. Remove `sides`.", "sides")
+        fix = "Remove `sides`, and write `alpha: 0.025` for a two-sided 95% interval or 0.05 for a 90% one."
+        model.refuse(f"Equivalence uses two one-sided tests, each at `alpha`. {fix}", "sides")
     if name in OMNIBUS and sides == 1:
         model.refuse(f"`test: {name}` has no direction, so it cannot be one-sided. Remove `sides`.", "sides")
     model.define("@tail", lambda s: s["alpha"] / sides)
@@ -64,6 +65,8 @@ def add_hypothesis(model: Model, test: Test) -> None:
     else:
         (_add_equivalence_limits if hypothesis == "equivalence" else _add_margin)(model)
         model.define("@wrong_side", lambda s: s["@side"] * (s["@contrast"] - s["@boundary"]) <= 0)
+    if name not in OMNIBUS and "@contrast_range" in model.rules:
+        _require_possible_null(model)
     if name not in OMNIBUS and model.has_formula:
         _add_pivot(model, test)
         _add_outward_effect(model)
@@ -73,6 +76,26 @@ def add_hypothesis(model: Model, test: Test) -> None:
         model.define("@excess", _excess(model, test))
     if model.solves_size:
         model.define("achieved_power", lambda s: s["@achieved"] if model.has_formula else np.nan * s["n"], show=True)
+
+
+def _require_possible_null(model: Model) -> None:
+    def inside(s: Names, name: str) -> Values:
+        least, greatest = s["@contrast_range"]
+        return (least < s[name]) & (s[name] < greatest)
+
+    def require(holds: Rule, name: str) -> None:
+        fix = "; with one group, it is measured from null_effect" if len(model.groups) == 1 and "margin" in name else ""
+        model.require(holds, f"{name} lies beyond any value that the effect can take{fix}", name, about_shares=True)
+
+    if model.has("null_effect"):
+        require(lambda s: inside(s, "@null") | (s["@null"] == 0), "null_effect")
+    if model.has("margin.lower"):
+        require(lambda s: inside(s, "@lower"), "margin.lower")
+        require(lambda s: inside(s, "@upper"), "margin.upper")
+    elif model.choices["hypothesis"] == "equivalence":
+        require(lambda s: inside(s, "@lower") | inside(s, "@upper"), "margin")
+    elif model.choices["hypothesis"] != "difference":
+        require(lambda s: inside(s, "@boundary"), "margin")
 
 
 def _add_side(model: Model) -> None:
@@ -171,7 +194,9 @@ def _add_margin(model: Model) -> None:
     )
     model.define("@side", constant(side))
     model.define("@boundary", lambda s: _shifted_null(s, link, s["margin"] if ratio else offset * np.abs(s["margin"])))
-    model.require(lambda s: np.isfinite(s["@boundary"]), "the margin lies outside the effect's range", "margin")
+    model.require(
+        lambda s: np.isfinite(s["@boundary"]), "the margin lies outside the effect's range", "margin", about_shares=True
+    )
     if model.unknown == "margin":
         model.outward = Outward(lambda s, distance: np.exp(offset * distance) if ratio else distance)
 
@@ -242,6 +267,14 @@ def _add_precision(model: Model) -> None:
     model.take("half_width", Range(1 if ratio else 0), missing="`hypothesis: precision` needs one, or solve for it.")
     if model.has("null_effect"):
         model.report("`hypothesis: precision` tests nothing, so it has no `null_effect`. Remove it.", "null_effect")
+    if "@contrast_range" in model.rules and model.unknown != "half_width":
+
+        def is_informative(s: Names) -> Values:
+            least, greatest = s["@contrast_range"]
+            return s["@distance"] < np.maximum(greatest, -least)
+
+        words = "half_width is wider than all the values that the estimate can take"
+        model.require(is_informative, words, "half_width", about_shares=True)
     model.has_pivot = model.is_wald = True
     model.define("@distance", lambda s: np.log(s["half_width"]) if ratio else s["half_width"])
     model.define("@se", alias("se"))

@@ -23,6 +23,9 @@ def build(model: Model) -> Test:
                 model.choose(f"pilot.{key}")
             model.take("pilot.estimate", REAL)
             model.take("pilot.excluded", NOT_NEGATIVE)
+            model.descriptive |= {"pilot.estimate", "pilot.excluded"}
+            if model.choices["pilot.statistic"] == "somers_d" and link == "identity":
+                model.define("@contrast_range", lambda s: (-1.0, 1.0))
         model.take("pilot.se", POSITIVE)
         model.take("pilot.n", POSITIVE)
         model.counts |= {"pilot.n", "pilot.excluded"}

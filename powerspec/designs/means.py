@@ -77,6 +77,13 @@ def add_means(model: Model, groups: Sequence[str]) -> None:
         add_effect(model, link)
         _add_from_overall_mean(model, groups)
     elif not implied:
+        if has_effect(model) and len(groups) == 1:
+            model.refuse(
+                "There is one group, so its mean is itself the effect. To compare two groups, write the other before "
+                f"it: `groups: {{treatment: {{}}, {groups[0]}: {{mean: …}}}}`. To test one group against a known "
+                "value, give that as `null_effect`, the true value as the `mean`, and no effect.",
+                "groups",
+            )
         if has_effect(model):
             fix = "Leave out the mean that should move." if model.unknown in ("effect", "delta") else "Remove one."
             model.refuse(
@@ -97,6 +104,24 @@ def add_means(model: Model, groups: Sequence[str]) -> None:
         if not given:
             cause = f"With the {model.choices['family']} family and the {link} link, the variance depends on the mean."
         model.refuse(f"{cause} Give every group's `mean`, or the effect and all means but one.", "groups", "design")
+
+
+def add_contrast_range(model: Model, groups: Sequence[str]) -> None:
+    """Where the means are bounded, the contrast may be too: a risk difference lies between −1 and 1."""
+    allowed = mean_range(model)
+
+    def ends(s: Names) -> tuple[Values, Values]:
+        link = link_of(model, s)
+        linked = link.apply(np.float64(allowed.low)), link.apply(np.float64(allowed.high))
+        least: Values = 0.0
+        greatest: Values = 0.0
+        for weight in (s[f"{group}.weight"] for group in groups):
+            first, second = (np.where(weight == 0, 0.0, weight * end) for end in linked)
+            least, greatest = least + np.minimum(first, second), greatest + np.maximum(first, second)
+        return least, greatest
+
+    if allowed != REAL:
+        model.define("@contrast_range", ends)
 
 
 def _unknown_mean_is_the_effect(model: Model, groups: Sequence[str]) -> bool:

@@ -36,6 +36,7 @@ class Check:
     range: Range | None  # None if the value is itself true or false
     message: str
     blame: tuple[str, ...]  # the inputs to point at
+    about_shares: bool = False  # so that a failure may be a percentage without its sign
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Model:
         self.counts: set[str] = set()  # columns that count people or events
         self.problems: list[Problem] = []
         self.groups: tuple[str, ...] = ()
+        self.descriptive: set[str] = set()  # inputs that no formula need read
+        self.superseded: set[str] = set()  # inputs that every stratum replaces
         self.per_stratum: set[str] = set()  # inputs that every stratum gives, and the design itself does not
         self.outward: Outward | None = None
         self.at_root: dict[str, str] = {}  # column → the name whose value it keeps from before rounding
@@ -151,12 +154,12 @@ class Model:
             self.columns.append(name)
 
     def limit(self, name: str, range: Range, *blame: str) -> None:
-        self.checks.append(Check(name, range, f"{name} must be {range}", (name, *blame)))
+        self.checks.append(Check(name, range, f"{name} must be {range}", (name, *blame), range.high <= 1))
 
-    def require(self, holds: Rule, message: str, *blame: str) -> None:
+    def require(self, holds: Rule, message: str, *blame: str, about_shares: bool = False) -> None:
         name = f"@holds.{len(self.rules)}"
         self.rules[name] = holds
-        self.checks.append(Check(name, None, message, blame))
+        self.checks.append(Check(name, None, message, blame, about_shares))
 
     def branch(self, prefix: str, shared: Collection[str]) -> None:
         """Repeat the rules so far under a prefix, where rules that already have the prefix replace their namesakes."""

@@ -37,6 +37,7 @@ def build(model: Model) -> Test:
     else:
         means.add_weights(model, groups)
         means.add_means(model, groups)
+        means.add_contrast_range(model, groups)
     add_sizes(model, groups)
     if "@contrast" in model.rules:
         _add_standard_error(model, groups)
@@ -77,6 +78,8 @@ def _add_variance_factor(model: Model) -> None:
             )
         model.take("r_squared", SHARE_LOST)
         model.take("covariates", Range(1, limits.COVARIATES, True, True, whole=True), 1)
+        if "simulate.seed" in model.calculation.choices or not model.has("covariates"):
+            model.descriptive.add("covariates")
     model.define("@covariates", (lambda s: s["covariates"]) if adjusted else constant(0))
 
     def factor(s: Names) -> Values:

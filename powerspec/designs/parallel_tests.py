@@ -71,6 +71,7 @@ def _check_counts_design(model: Model) -> None:
         f"the mean under the null hypothesis, which null_effect sets, must be {allowed}",
         "null_effect",
         "test",
+        about_shares=True,
     )
 
 
@@ -98,7 +99,11 @@ def _score(model: Model) -> Test:
         if link == "identity":
             words = "a risk difference under the null hypothesis must lie between -1 and 1"
             model.require(
-                lambda s: np.abs(s["@boundary"] / s[f"{groups[0]}.weight"]) < 1, words, "margin", "null_effect"
+                lambda s: np.abs(s["@boundary"] / s[f"{groups[0]}.weight"]) < 1,
+                words,
+                "margin",
+                "null_effect",
+                about_shares=True,
             )
 
         def null_risks(s: Names) -> tuple[Values, Values]:

@@ -29,6 +29,8 @@ def declare_strata(model: Model) -> None:
     if model.choose("strata"):
         everywhere = set.intersection(*(set(overridden(model, prefix)) for prefix in prefixes(model)))
         model.per_stratum = {name for name in everywhere if not model.has(name)}
+        used = {name for _, _, expression in model.calculation.expressions for name in expression.names}
+        model.superseded = (everywhere & set(model.supplied)) - used
 
 
 def _with_dependents(model: Model, names: Iterable[str]) -> set[str]:

@@ -71,7 +71,8 @@ def choose_test(model: Model, default: str) -> str:
             able = [other for other in tests if feature in tests[other]]
             if able:
                 model.refuse(f"`test: {test}` cannot be combined with {words}. Use the test {listing(able)}.", key)
-            model.refuse(f"`kind: {kind}` cannot be combined with {words}. Remove one of them.", key)
+            caution = f"powerspec has no method for it, and a size without `{key}` would be that of another study."
+            model.refuse(f"`kind: {kind}` cannot be combined with {words}: {caution}", key)
         if feature in ("equivalence", "precision") and "interim" in features:
             model.refuse(f"`interim` cannot be combined with {words}: it needs a single z or t statistic.", "interim")
     return test

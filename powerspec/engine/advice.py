@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from powerspec.designs import strata
-from powerspec.designs.build import names_used
 from powerspec.designs.model import Model
 from powerspec.designs.spreads import spread_names
+from powerspec.engine.misreadings import misreadings
+from powerspec.engine.program import Program
 from powerspec.engine.study import Solved
 from powerspec.errors import Problem
 from powerspec.resources import resource
@@ -33,11 +34,18 @@ def _wording() -> Any:
     return Environment(undefined=StrictUndefined).from_string(text).module
 
 
+def _sentence(macro: str, arguments: Mapping[str, Any]) -> str:
+    return " ".join(getattr(_wording(), macro)(**arguments).split())
+
+
 def _worded(model: Model, findings: Iterator[_Finding]) -> list[Problem]:
-    return [
-        model.calculation.place_of(key).problem(" ".join(getattr(_wording(), macro)(**arguments).split()))
-        for macro, key, arguments in findings
-    ]
+    return [model.calculation.place_of(key).problem(_sentence(macro, values)) for macro, key, values in findings]
+
+
+def _about_typing(program: Program) -> list[Problem]:
+    with np.errstate(all="ignore"):
+        found = [place.problem(_sentence(macro, values)) for macro, place, values in misreadings(program)]
+    return [*program.model.calculation.cautions, *found]
 
 
 def doubts(solved: Solved) -> list[Problem]:
@@ -56,7 +64,7 @@ def doubts(solved: Solved) -> list[Problem]:
                     first = int(np.argmax(doubted))
                     arguments = {name: float(np.broadcast_to(x, doubted.shape)[first]) for name, x in values.items()}
                     found[macro] = (macro, key, {**arguments, "rows": int(doubted.sum()) if in_rows else 0})
-    return [*solved.calculation.cautions, *_worded(solved.model, iter([*found.values(), *_about_inputs(solved)]))]
+    return [*_about_typing(solved.program), *_worded(solved.model, iter([*found.values(), *_about_inputs(solved)]))]
 
 
 def _as_columns(plan: Mapping[str, Any]) -> Columns:
@@ -147,9 +155,9 @@ def _about_inputs(solved: Solved) -> Iterator[_Finding]:
             break
 
 
-def gaps(model: Model) -> list[Problem]:
+def gaps(program: Program) -> list[Problem]:
     """What the DELTA² guidance (Cook et al., BMJ 2018) asks a protocol to state, and this spec does not."""
-    return [*model.calculation.cautions, *_worded(model, _gaps(model))]
+    return [*_about_typing(program), *_worded(program.model, _gaps(program.model))]
 
 
 def _gaps(model: Model) -> Iterator[_Finding]:
@@ -179,5 +187,3 @@ def _gaps(model: Model) -> Iterator[_Finding]:
         yield "no_time_unit", "design", {}
     if not calculation.has_plan:
         yield "no_plan", "grid", {}
-    for name in sorted(set(calculation.parameters) - names_used(calculation)):
-        yield "unused_parameter", name, {"name": name}

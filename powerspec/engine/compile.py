@@ -9,12 +9,13 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.designs.build import build_model, expressions
-from powerspec.designs.model import BLANK, PROBE, Check, Model, Refused
-from powerspec.engine.program import Program, Scope
+from powerspec.designs.model import BLANK, PROBE, Model, Refused
+from powerspec.engine.idle import mark_idle_inputs
+from powerspec.engine.out_of_range import out_of_range
+from powerspec.engine.program import Program
 from powerspec.errors import Problem, SpecError, did_you_mean, listing
 from powerspec.spec.calculation import UNREADABLE, own_words
 from powerspec.spec.study import Calculation, Study
-from powerspec.stats.links import is_ratio
 
 TEXT_COLUMNS = ("scenario", "status", "note")
 _SIMULATED = ["simulated_power", "simulated_se", "simulated_alpha", "simulated_undefined"]
@@ -38,6 +39,7 @@ def compile_study(study: Study, problems: list[Problem]) -> dict[str, Program]:
         problems.append(study.calculations[cycle[0]].place.problem(message))
     if problems:
         raise SpecError(problems)
+    mark_idle_inputs(programs)
     return {name: programs[name] for name in order}
 
 
@@ -202,26 +204,6 @@ def _check_plan_values(program: Program) -> None:
         if unsure.isdisjoint(sources) and not scope.holds(check):
             model.problems.append(out_of_range(check, scope))
             unsure |= {check.name} | (sources & set(check.blame))
-
-
-def out_of_range(check: Check, scope: Scope) -> Problem:
-    calculation = scope.program.model.calculation
-    place = calculation.place_of(*check.blame, "design")
-    if check.range is None:
-        return place.problem(f"{check.message[0].upper()}{check.message[1:]}.")
-    value, written = float(scope[check.name]), calculation.inputs.get(check.name)
-    found = f"is {value:g}" if math.isfinite(value) else "has no finite value"
-    if written is None:
-        sources = sorted(scope.program.upstream(check.name) & {*calculation.inputs})
-        cause = f"follows from {listing(sources, 'and')}, and {found}"
-        return place.problem(f"`{check.name}` {cause}, but it must be {check.range}. Change one of them.")
-    is_share = check.range.high <= 1 and written.is_number and 1 <= value <= 100 and check.range.holds(value / 100)
-    fix = (
-        f" If you mean {value:g}%, write {value:g}% or {value / 100:g}." if is_share and "%" not in written.text else ""
-    )
-    if check.name in ("effect", "null_effect", "margin", "half_width") and check.range.low >= 0 and not fix:
-        fix = " With this link it is a ratio." * is_ratio(scope.program.model.choices.get("@link", ""))
-    return place.problem(f"`{check.name}` {found}, but it must be {check.range}.{fix}")
 
 
 def _check_unknown(program: Program) -> None:

@@ -17,6 +17,8 @@ class Program:
     references: Mapping[str, tuple[str, str]]  # name → (calculation, column)
     columns: list[str]  # of numbers, in order
     simulated: list[str]
+    unread: set[str] = field(default_factory=set)  # inputs on which no result here depends
+    idle: list[str] = field(default_factory=list)  # those of them that no other calculation uses either
     _downstream: dict[tuple[str, ...], frozenset[str]] = field(default_factory=dict)
 
     def upstream(self, *names: str) -> set[str]:

@@ -10,9 +10,10 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.designs.model import Model
-from powerspec.engine.compile import compile_study, out_of_range
+from powerspec.engine.compile import compile_study
 from powerspec.engine.enumeration import check_enumeration
 from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
+from powerspec.engine.out_of_range import out_of_range
 from powerspec.engine.program import Program
 from powerspec.engine.solve import Solution
 from powerspec.engine.statuses import Code, status_table

@@ -15,7 +15,8 @@ from powerspec.spec import rows
 from powerspec.spec.expressions import Expression, ExpressionError, parse
 from powerspec.spec.pilot import read_pilot
 from powerspec.spec.schema import Broken, Document, Path, Schema, is_numeric, keys_of, properties
-from powerspec.spec.study import Axis, Calculation, Expectation, Levels, Locate, find_file
+from powerspec.spec.slips import slip
+from powerspec.spec.study import Axis, Calculation, Expectation, Levels, Locate, Typed, find_file
 from powerspec.spec.text import PLAIN_SIGNS
 
 # Stands for a value already reported as wrong.
@@ -53,6 +54,8 @@ class CalculationReader:
         self.user_words: list[str] = [*DEFAULT_GROUPS, "cases", "AB", "BA"]
         self.damaged = False
         self.cautions: list[Problem] = []
+        self.typed: list[Typed] = []
+        self.in_constants: set[str] = set()
 
     def at(self, path: Path) -> Any:
         value = self.document.data
@@ -102,6 +105,7 @@ class CalculationReader:
     def constant(self, path: Path) -> float:
         """A value needed before any row is solved. It may use parameters that are plain numbers."""
         expression = self.expression(path)
+        self.in_constants |= expression.names
         known = {name: self.inputs[name].constant for name in self.parameters if name in self.inputs}
         if all(known.get(name) is not None for name in expression.names) and not expression.text_names:
             with np.errstate(all="ignore"):
@@ -111,8 +115,19 @@ class CalculationReader:
         problem = self.document.place(path).problem(f"`{expression.text}` must be a fixed, finite number here.")
         raise SpecError([] if expression is UNREADABLE else [problem])
 
+    def value_of(self, name: str, path: Path, in_plan: bool = False) -> Expression:
+        expression = self.expression(path)
+        self.note_typing(name, expression, self.document.place(path), in_plan)
+        return expression
+
+    def note_typing(self, name: str, expression: Expression, place: Place, in_plan: bool = False) -> None:
+        if doubt := slip(name, expression):
+            self.cautions.append(place.problem(doubt))
+        if expression.is_number and expression.constant is not None:
+            self.typed.append(Typed(name, expression.text, expression.constant, place, in_plan))
+
     def add_input(self, name: str, path: Path) -> None:
-        self.inputs[name] = self.expression(path)
+        self.inputs[name] = self.value_of(name, path, in_plan=True)
         self.places[name] = self.document.place(path)
 
     def read(self, name: str, place: Place, parameters: Mapping[str, Path], others: Iterable[str]) -> Calculation:
@@ -161,6 +176,8 @@ class CalculationReader:
             self.hashes,
             self.damaged or not solve.strip() or "design" not in self.sources,
             tuple(dict.fromkeys(self.cautions)),
+            tuple(self.typed),
+            frozenset(self.in_constants),
         )
 
     def _report(self, path: Path, message: str) -> None:
@@ -283,7 +300,7 @@ class CalculationReader:
                 continue
             self.places[f"grid.{name}"] = self.document.place(path, key=True)
             with self.collecting():
-                levels = self._levels(path)
+                levels = self._levels(name, path)
                 axes.append(Axis(len(levels.numbers), {name: levels}))
                 if (count := math.prod(axis.size for axis in axes)) > axes[-1].size:
                     try:
@@ -294,16 +311,17 @@ class CalculationReader:
                         break
         return tuple(axes)
 
-    def _levels(self, path: Path) -> Levels:
+    def _levels(self, name: str, path: Path) -> Levels:
         value, place = self.at(path), self.document.place(path, key=True)
         if isinstance(value, np.ndarray):
             rows.check_rows(value.size, place)
             return Levels(value)
         if isinstance(value, list):
-            return rows.levels_of([self.expression(item) for _, item in self.entries(path)])
+            return rows.levels_of([self.value_of(name, item) for _, item in self.entries(path)])
         if isinstance(value, Broken) or any(isinstance(item, Broken) for item in value.values()):
             return rows.levels_of([UNREADABLE])
         start, stop = self.constant((*path, "from")), self.constant((*path, "to"))
+        self.value_of(name, (*path, "from"))
         if ("step" in value) == ("points" in value) or ("step" in value and value.get("spacing") == "log"):
             raise place.error("A range is `{from, to, step}`, or `{from, to, points}` with an optional `spacing`.")
         with np.errstate(all="ignore"):
@@ -328,7 +346,8 @@ class CalculationReader:
                 column = columns.setdefault(name, [None] * len(value))
                 if column[index] is not None:
                     self._report(item, f"`{name}` is given twice in this scenario. Keep one.")
-                column[index] = self._placed(f"scenarios.{label}.{name}", item)
+                self.places[f"scenarios.{label}.{name}"] = self.document.place(item)
+                column[index] = self.value_of(name, item)
         return Axis(len(value), {name: rows.levels_of(values) for name, values in columns.items()}, tuple(value))
 
     def _expectations(self) -> Iterator[tuple[str, Expectation]]:

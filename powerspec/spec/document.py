@@ -94,7 +94,7 @@ class _Composer:
         self.anchors: dict[str, Node] = {}
         self.count = 0
 
-    def node(self, event: Any, depth: int) -> Node:
+    def node(self, event: Any, depth: int, is_key: bool = False) -> Node:
         place = Place(self.file, event.start_mark.line + 1, event.start_mark.column + 1)
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -106,7 +106,7 @@ class _Composer:
         if event.tag is not None:
             raise place.error("A value that starts with `!` is a YAML tag, which specs do not use. Put it in quotes.")
         if isinstance(event, yaml.ScalarEvent):
-            blank = not event.style and event.value in ("", "~", "null", "Null", "NULL")
+            blank = not event.style and event.value in (("",) if is_key else ("", "~", "null", "Null", "NULL"))
             node = Node(None if blank else event.value, place, quoted=bool(event.style))
         else:
             node = self._collection(event, place, depth)
@@ -119,10 +119,10 @@ class _Composer:
         _check_size(self.count, depth, place)
 
     def _collection(self, start: Any, place: Place, depth: int) -> Node:
-        children = []
-        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
-            children.append(self.node(event, depth + 1))
+        children: list[Node] = []
         is_mapping = isinstance(start, yaml.MappingStartEvent)
+        while not isinstance(event := next(self.events), yaml.CollectionEndEvent):
+            children.append(self.node(event, depth + 1, is_key=is_mapping and len(children) % 2 == 0))
         node = Node(children, place, is_mapping)
         node.count += sum(child.count for child in children)
         node.depth = 1 + max((child.depth for child in children), default=0)

@@ -147,7 +147,9 @@ def _with_setting(
     name = reader.name(written)
     same = same_quantity(name)
     inputs = {other: value for other, value in calculation.inputs.items() if other == name or other not in same}
-    inputs[name] = reader.expression(("value",))
+    inputs[name] = reader.value_of(name, ("value",), in_plan=True)
+    replaced = {calculation.place_of(other) for other in same}
+    cautions = [each for each in calculation.cautions if Place(each.file, each.line, each.column) not in replaced]
     # The name is now fixed, in the rows as in the plan.
     axes = [replace(a, levels={k: v for k, v in a.levels.items() if k not in same}) for a in calculation.axes]
     changed = replace(
@@ -155,6 +157,8 @@ def _with_setting(
         inputs=inputs,
         axes=tuple(axis for axis in axes if axis.levels or axis.labels),
         places={**calculation.places, name: place},
+        cautions=(*cautions, *reader.cautions),
+        typed=(*(each for each in calculation.typed if each.name not in same), *reader.typed),
         prose={**calculation.prose, "report": {}},  # its tables may name what is no longer varied
     )
     return changed, bool(same & {*calculation.inputs, *calculation.varied})

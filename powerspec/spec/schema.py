@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from powerspec import limits
 from powerspec.errors import Place, Problem, closest, did_you_mean, listing, shorten
 from powerspec.resources import resource
 from powerspec.spec.document import Node
+from powerspec.spec.hints import hint_for
 from powerspec.spec.text import PLAIN_SIGNS
 
 Path = tuple[str | int, ...]
@@ -24,18 +26,6 @@ _TYPES = {
     "number": "a number",
     "integer": "a whole number",
     "boolean": "`true` or `false`",
-}
-# What people call these keys elsewhere.
-_OTHER_NAMES = {
-    **dict.fromkeys(("sig_level", "sig.level", "significance"), "alpha"),
-    **dict.fromkeys(("sigma", "stddev", "std"), "sd"),
-    **dict.fromkeys(("proportion", "risk", "rate", "p"), "mean"),
-    **dict.fromkeys(("attrition", "loss"), "dropout"),
-    "ratio": "allocation",
-    "arms": "groups",
-    "tails": "sides",
-    "nunit": "n",
-    "tdf": "df",
 }
 
 
@@ -85,6 +75,7 @@ class Document:
     data: Any = None
     places: dict[Path, Place] = field(default_factory=dict)
     key_places: dict[Path, Place] = field(default_factory=dict)
+    root: Node | None = None
 
     def place(self, path: Path, key: bool = False) -> Place:
         places = self.key_places if key else self.places
@@ -94,7 +85,7 @@ class Document:
 def check(node: Node, problems: list[Problem]) -> Document:
     from jsonschema import Draft7Validator
 
-    document = Document()
+    document = Document(root=node)
     arrays: dict[Path, np.ndarray] = {}
     document.data = _typed(node, load_schema(), (), document, problems, arrays)
     errors = sorted(Draft7Validator(load_schema()).iter_errors(document.data), key=lambda e: -len(e.absolute_path))
@@ -147,9 +138,8 @@ def _typed(
         if name.lower() in known:
             name = name.lower()
         elif others is False:
-            meant = _OTHER_NAMES.get(name.lower(), "")
-            meant = meant if meant in known else closest(name, known) or ""
-            problems.append(key.place.problem(_unknown_key(name, meant, known, path)))
+            message, meant = _unknown_key(name, item, known, path, document)
+            problems.append(key.place.problem(message))
             if not meant or meant in written or meant in mapping:
                 continue
             name = meant  # read as meant, so that it is not also reported as missing
@@ -177,7 +167,9 @@ def _scalar(text: str, schema: Schema, place: Place, path: Path, problems: list[
         for choice in schema["enum"]:
             if choice.replace("_", "") == word.replace("_", ""):
                 return choice
-        hint = did_you_mean(word, schema["enum"], f"Use {listing(schema['enum'])}.")
+        hint = hint_for(word, under=str(path[-1])) or did_you_mean(
+            word, schema["enum"], f"Use {listing(schema['enum'])}."
+        )
         problems.append(place.problem(f"`{shorten(text)}` is not a choice for `{path[-1]}`. {hint}"))
         return Broken()
     return text
@@ -188,17 +180,44 @@ def _printable(text: str) -> str:
     return re.sub("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
 
 
-def _unknown_key(name: str, meant: str, known: Schema, path: Path) -> str:
+def _child(node: Node | None, *path: str | int) -> Node | None:
+    for name in path:
+        pairs: Any = node.value if node and node.is_mapping else ()
+        node = next((value for key, value in pairs if str(key.value).lower() == str(name).lower()), None)
+    return node
+
+
+def _is_in_an_expression(name: str, node: Node | None) -> bool:
+    if node is None or not isinstance(node.value, list):
+        return bool(node and isinstance(node.value, str) and name in re.findall(r"[\w.]+", node.value))
+    items: Any = node.value
+    if node.is_mapping:
+        items = [value for key, value in items if key.value not in ("title", "outcome", "rationale", "label")]
+    return any(_is_in_an_expression(name, item) for item in items)
+
+
+def _unknown_key(name: str, item: Node, known: Schema, path: Path, document: Document) -> tuple[str, str]:
+    """The message, and the key that a slip of the pen stands for."""
     start = f"`{shorten(name)}` is not a key " + (f"of `{path[-1]}`." if path else "at the top level.")
+    own = _child(document.root, *path[:2], "design") if path[:1] == ("calculations",) else None
+    kind = _child(own or _child(document.root, "design"), "kind")
+    value = shorten(item.value) if isinstance(item.value, str) else ""
+    in_design = "design" in path or not path or (path[0] == "calculations" and len(path) == 2)
+    hint = hint_for(name, value, str(kind.value).lower() if kind else "parallel") if in_design else ""
+    meant = closest(name, known) or ""
+    if hint and not (meant and path[-1:] in (("cluster",), ("pilot",))) and not (kind and name in keys_of("design")):
+        return f"{start} {hint}", ""
     homes = {"under `design`": ("design",), "at the top level": (), "in a group": ("design", "groups", "*")}
     for words, home in homes.items():
         if name.lower() in keys_of(*home) and name.lower() != "powerspec":
-            return f"{start} It belongs {words}."
+            return f"{start} It belongs {words}.", ""
     if meant:
-        return f"{start} Did you mean `{meant}`?"
+        return f"{start} Did you mean `{meant}`?", meant
     if re.fullmatch(r"\w+:\S+", name):
-        return f"{start} Put a space after the colon."
-    return f"{start} " + (f"Its keys are {listing(known, 'and')}." if path else "Your own names go under `parameters`.")
+        return f"{start} Put a space after the colon.", ""
+    if not path and _is_in_an_expression(name, document.root):
+        return f"{start} A name of your own goes under `parameters`.", ""
+    return f"{start} {'Its' if path else 'The'} keys are {listing(known, 'and')}.", ""
 
 
 def _wording(error: Any, path: Path) -> str:
@@ -210,6 +229,9 @@ def _wording(error: Any, path: Path) -> str:
         return f"{name} has no value. Give it one, or remove the line."
     if rule == "type" and isinstance(found, list) and is_numeric(schema) and isinstance(path[-1], str):
         return _list_for_number(found, path)
+    if rule == "type" and path[-2:-1] == ("groups",) and isinstance(found, str):
+        value = shorten(found)
+        return f"A group holds keys, not `{value}`. Say what it is, as in `{path[-1]}: {{mean: {value}}}`."
     if rule == "type":
         types = [_TYPES[t] for t in _types(schema) if t != "null" and not (t == "string" and is_numeric(schema))]
         wanted = listing(schema["enum"]) if "enum" in schema else " or ".join(types)
@@ -219,9 +241,10 @@ def _wording(error: Any, path: Path) -> str:
         return f"{name} must be {listing(schema['enum'])}."
     if rule in ("minimum", "maximum"):
         return f"{name} must be at {'least' if rule == 'minimum' else 'most'} {error.validator_value:,}."
+    if rule in ("maxItems", "maxProperties") and error.validator_value > 2:
+        return limits.past(f"entries in {name}", len(found), error.validator_value, "Use fewer.")
     if rule in ("minItems", "minProperties", "maxItems", "maxProperties"):
-        count = error.validator_value
-        bound = "at least" if rule.startswith("min") else "at most (its limit)"
+        count, bound = error.validator_value, "at least" if rule.startswith("min") else "at most"
         return f"{name} must have {bound} {count} {'entry' if count == 1 else 'entries'}."
     return f"{name} is not valid here. {schema.get('description', '')}"
 

@@ -48,6 +48,17 @@ class Expectation:
 
 
 @dataclass(frozen=True)
+class Typed:
+    """A plain number or percentage, as it was written."""
+
+    name: str
+    text: str
+    value: float
+    place: Place
+    in_plan: bool
+
+
+@dataclass(frozen=True)
 class Calculation:
     name: str
     solve: str
@@ -64,6 +75,8 @@ class Calculation:
     data_hashes: Mapping[str, str] = field(default_factory=dict)
     damaged: bool = False  # its structure has an error, so only its separate values can be checked
     cautions: tuple[Problem, ...] = ()  # what was read in a way that its author may not have meant
+    typed: tuple[Typed, ...] = ()
+    in_constants: frozenset[str] = frozenset()  # the parameters that bounds, looks and ranges use
 
     @property
     def varied(self) -> list[str]:

@@ -101,6 +101,7 @@ def _assumptions(solved: Solved) -> list[dict[str, Any]]:
     model, calculation = solved.model, solved.calculation
     rationale = calculation.prose["rationale"]
     names = [name for name in model.inputs if name in model.supplied and name != "pilot.excluded"]
+    names = [name for name in names if name not in solved.program.unread]
     last = ("alpha", "power", "dropout")
     names.sort(key=lambda name: last.index(name) if name in last else -1)
     rows = []
