@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from powerspec.cli.signals import Stopped, stopping_cleanly
 from powerspec.errors import SpecError
 from powerspec.version import __version__
 
@@ -47,7 +48,8 @@ class _Commands(click.Group):
                 stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
         sys.unraisablehook = _without_write_errors
         try:
-            status = super().invoke(ctx)
+            with stopping_cleanly():
+                status = super().invoke(ctx)
             sys.stdout.flush()
         except SpecError as error:
             click.echo(str(error), err=True)
@@ -55,6 +57,8 @@ class _Commands(click.Group):
         except KeyboardInterrupt:
             click.echo("Interrupted. No file was left half written.", err=True)
             status = 130
+        except Stopped as stop:
+            status = stop.status  # in silence, since the terminal may be gone
         except OSError as error:
             # Python flushes standard output again at exit, which would fail again.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
