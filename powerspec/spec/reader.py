@@ -2,6 +2,7 @@
 
 import os
 import re
+import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -36,16 +37,26 @@ def read_study(source: Source, problems: list[Problem], locate: Locate | None = 
 
 
 def looks_like_spec(path: Path) -> bool:
-    """Whether a YAML file met in a folder is meant as a spec, even a broken one."""
+    """Whether a YAML file met in a folder is meant as a spec, even a broken one. A CI job of that name is not."""
     try:
         with path.open("rb") as file:
             head = file.read(limits.SPEC_BYTES).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     except OSError:
         return True  # so that the cause is reported
-    at_top_level = set(re.findall(rb"""(?m)(?:^|\r)["']?(powerspec|design|solve)["']?\s*:""", head.lower()))
+    text = re.sub(r"(?m)(^|[ \t])#.*|^---", "", head.decode("latin-1").lower().replace("\r", "\n"))
+    text = re.sub("[\"']", "", textwrap.dedent(text))
     # In flow style, as JSON is, the keys are indented or share a line.
-    in_braces = re.search(rb"""(?i)[{,]\s*["']?powerspec["']?\s*:\s*\d+\s*[,}]""", head)
-    return b"powerspec" in at_top_level or len(at_top_level) > 1 or bool(in_braces)
+    if re.search(r"(?m)^\{", text) and re.search(r"[{,]\s*powerspec\s*:\s*\d+\s*[,}]", text):
+        return True
+    # By pattern, since a broken spec may not parse: each top-level key, with the lines that belong to it.
+    entries = re.findall(r"(?m)^(\w+)[ \t]*:(.*(?:\n(?!\w).*)*)", text)
+    is_job = re.compile(r"\A\s*\*|[\s{,](script|image|stage|extends|trigger|build|steps|command|<<)\s*:").search
+    values = {key: value.strip() for key, value in entries if not is_job(value)}
+    # The format's number, however mistyped, or a whole spec indented under it.
+    if "powerspec" in values and re.search(r"\A(\w*(\.0)?\Z|\d+\s)|\bsolve\s*:", values["powerspec"]):
+        return True
+    required = values.keys() & {"powerspec", "design", "solve"}
+    return len(required) > 1 or bool(required and values.keys() >= {"alpha", "power"})
 
 
 def _check_format(root: Node) -> None:

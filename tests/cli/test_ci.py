@@ -1,0 +1,54 @@
+"""What pre-commit and CI services need of the commands."""
+
+import textwrap
+
+import pytest
+
+from tests.conftest import SPEC
+
+JOB = "\n  image: python:3.12\n  script: [powerspec check .]\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"powerspec:{JOB}",
+        f"stages: [test]\r\n'PowerSpec':  # sizes{JOB}",
+        f"powerspec: &job{JOB}design: *job\nsolve:\n  extends: powerspec\n",
+        f"design:{JOB}solve:{JOB}",
+        "powerspec: {script: [make]}\n",
+        "powerspec:\n- make\n",
+        "powerspec:\n  enabled: true\n",
+        "powerspec: powerspec check .\n",
+        "powerspec: 0.1.0\nnumpy: 2.0.0\n",
+        "services:\n  powerspec:\n    build: .\nx-scale: {powerspec: 2}\n",
+        '{"powerspec": {"script": ["make"]}}',
+    ],
+)
+def test_another_tools_file_is_passed_over(cli, write, text):
+    write()
+    write(text, ".gitlab-ci.yml")
+    assert "Passed over 1 YAML file" in cli("validate", ".").stderr
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "powerspec: 1\n",
+        "powerspec: '2'  # later\n",
+        "powerspec:\n",
+        "powerspec: one\n",
+        "powerspec:1\ndesign: [\n",
+        SPEC.replace("powerspec: 1\n", ""),
+        SPEC.replace("powerspec: 1", "powerspec:\n  version: 1"),
+        SPEC.replace("powerspec: 1", "powerspec: 0.1.0").replace("solve", "slove").replace("design", "desing"),
+        SPEC + "script: make\n",
+        "powerspec:\n" + textwrap.indent(SPEC.partition("\n")[2], "  "),
+        textwrap.indent(SPEC.replace("30", "-1"), "  "),
+        '# JSON\n{"title": "a",\n "powerspec": 1}',
+    ],
+)
+def test_a_broken_spec_in_a_folder_is_reported(cli, write, text):
+    write()
+    write(text, "broken.yaml")
+    assert "broken.yaml:" in cli("validate", ".", status=2).stderr
