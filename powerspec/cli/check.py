@@ -4,7 +4,8 @@ import click
 
 from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, work_options
 from powerspec.errors import Problem, SpecError
-from powerspec.output.check import drift, github_annotation, junit_report
+from powerspec.output.check import drift
+from powerspec.output.ci import github_annotation, junit_report
 from powerspec.output.files import write_atomically
 from powerspec.output.lock import lock_path, make_lock, read_lock
 

@@ -1,7 +1,6 @@
-"""Checks a solved study against its lock, and reports the findings in the forms that CI systems read."""
+"""Checks a solved study against its lock."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from xml.etree import ElementTree
+from collections.abc import Iterator
 
 from powerspec.engine.study import SolvedStudy
 from powerspec.errors import Place, Problem
@@ -73,30 +72,3 @@ def _reads_a_change(study: SolvedStudy, name: str, locked: Lock, current: Lock) 
         or _reads_a_change(study, other, locked, current)
         for other, _ in study.calculations[name].program.references.values()
     )
-
-
-def github_annotation(problem: Problem) -> str:
-    def escaped(text: str) -> str:
-        return text.replace("%", "%25").replace("\r", "%0D").replace("\n", "%0A")
-
-    file = escaped(problem.file).replace(":", "%3A").replace(",", "%2C")
-    position = f",line={problem.line},col={problem.column or 1}" if problem.line else ""
-    return f"::error file={file}{position},title=powerspec::{escaped(problem.message)}"
-
-
-def junit_report(failures: Mapping[str, Sequence[Problem]], errors: Mapping[str, Sequence[Problem]]) -> bytes:
-    """One test case a spec. `failures` has every spec that could be solved."""
-    counts = {
-        "tests": len(failures) + len(errors),
-        "failures": sum(map(bool, failures.values())),
-        "errors": len(errors),
-    }
-    root = ElementTree.Element("testsuites")
-    suite = ElementTree.SubElement(root, "testsuite", {"name": "powerspec", **{k: str(n) for k, n in counts.items()}})
-    for tag, found in (("failure", failures), ("error", errors)):
-        for file, problems in found.items():
-            case = ElementTree.SubElement(suite, "testcase", classname="powerspec", name=file, file=file)
-            if problems:
-                ElementTree.SubElement(case, tag, message=problems[0].message).text = "\n".join(map(str, problems))
-    ElementTree.indent(root)
-    return ElementTree.tostring(root, encoding="utf-8", xml_declaration=True) + b"\n"

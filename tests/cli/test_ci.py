@@ -1,6 +1,7 @@
 """What pre-commit and CI services need of the commands."""
 
 import textwrap
+from pathlib import Path
 
 import pytest
 
@@ -52,3 +53,17 @@ def test_a_broken_spec_in_a_folder_is_reported(cli, write, text):
     write()
     write(text, "broken.yaml")
     assert "broken.yaml:" in cli("validate", ".", status=2).stderr
+
+
+@pytest.mark.parametrize("marked_by", [".git", "GITHUB_WORKSPACE"])
+def test_annotations_have_paths_from_the_top_of_the_repository(cli, write, monkeypatch, marked_by):
+    spec = write(SPEC, "top/trial/specs/study.yaml").absolute()
+    write(SPEC + "scenarios: ../../rows.csv\n", "top/trial/specs/rows.yaml")
+    write("scenario,sd\na,3 0 x\n", "top/rows.csv")
+    monkeypatch.setenv("GITHUB_WORKSPACE", str(Path("top" if marked_by != ".git" else ".").absolute()))
+    if marked_by == ".git":
+        Path("top/.git").mkdir()
+    monkeypatch.chdir("top/trial")
+    for path in ("specs", "../trial/specs", spec.parent):
+        output = cli("check", path, "--format", "github", status=2).stdout
+        assert "::error file=trial/specs/study.lock.json," in output and "::error file=rows.csv,line=2," in output
