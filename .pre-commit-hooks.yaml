@@ -12,5 +12,7 @@
   entry: powerspec check
   args: [.]
   language: python
-  files: \.(ya?ml|lock\.json|csv|tsv|xlsx|dta)$
+  # pre-commit never matches a deleted file, so `files` counts only for those who turn `always_run` off.
+  always_run: true
+  files: (?i)\.(ya?ml|lock\.json|csv|tsv|txt|xlsx?|xlsm|ods|dta|sav|sas7bdat|xpt)$
   pass_filenames: false

@@ -1,11 +1,17 @@
 """What pre-commit and CI services need of the commands."""
 
+import os
+import shlex
+import shutil
+import subprocess
+import sys
 import textwrap
 from pathlib import Path
 
 import pytest
+import yaml
 
-from tests.conftest import SPEC
+from tests.conftest import ROOT, SPEC
 
 JOB = "\n  image: python:3.12\n  script: [powerspec check .]\n"
 
@@ -67,3 +73,21 @@ def test_annotations_have_paths_from_the_top_of_the_repository(cli, write, monke
     for path in ("specs", "../trial/specs", spec.parent):
         output = cli("check", path, "--format", "github", status=2).stdout
         assert "::error file=trial/specs/study.lock.json," in output and "::error file=rows.csv,line=2," in output
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="git is not on PATH")
+@pytest.mark.parametrize(("deleted", "words"), [("study.lock.json", "lock file is missing"), ("rows.txt", "no file")])
+def test_pre_commit_stops_a_commit_that_only_deletes(cli, write, tmp_path_factory, deleted, words):
+    pytest.importorskip("pre_commit", reason="needs the dev extra")
+    hooks = yaml.safe_load((ROOT / ".pre-commit-hooks.yaml").read_text(encoding="utf-8"))
+    for hook in hooks:
+        hook.update(language="system", entry=f"{shlex.quote(sys.executable)} -m {hook['entry']}")
+    write(yaml.safe_dump({"repos": [{"repo": "local", "hooks": hooks}]}), ".pre-commit-config.yaml")
+    write("scenario,sd\na,30\n", "rows.txt")
+    cli("lock", write(SPEC + "scenarios: rows.txt\n"))
+    commit = "-c user.name=test -c user.email=test@example.invalid commit -qm first"
+    for command in ("init -q", "add .", commit, f"rm -q {deleted}"):
+        subprocess.run(["git", *command.split()], check=True)
+    environment = os.environ | {"PYTHONPATH": str(ROOT), "PRE_COMMIT_HOME": str(tmp_path_factory.mktemp("hooks"))}
+    done = subprocess.run([sys.executable, "-m", "pre_commit", "run"], capture_output=True, text=True, env=environment)
+    assert done.returncode == 1 and words in done.stdout
