@@ -27,7 +27,7 @@ def command(
     for path, study in batch.solve_each(jobs, scheduler):
         with batch.guarding(path):
             try:
-                locked = read_lock(lock_path(path))
+                locked = read_lock(lock_path(path), path)
             except SpecError as error:
                 found = error.errors
             else:

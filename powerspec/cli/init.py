@@ -3,6 +3,7 @@ from pathlib import Path
 import click
 
 from powerspec.errors import Place, did_you_mean, listing
+from powerspec.output.commands import command_line
 from powerspec.output.files import write_atomically
 from powerspec.resources import resource
 
@@ -35,4 +36,4 @@ def command(design: str, output: Path | None) -> None:
         raise Place(str(output)).error("This file exists already. Choose another name.")
     write_atomically(output.with_name(_SCHEMA_COPY), schema.read_bytes())
     write_atomically(output, text.encode())
-    click.echo(f"Wrote {output}. Edit it, then run: powerspec run {output}")
+    click.echo(f"Wrote {output}. Edit it, then run: {command_line('run', output)}")

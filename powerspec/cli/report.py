@@ -7,6 +7,7 @@ import click
 
 from powerspec.cli.batch import Batch, paths_argument, work_options
 from powerspec.errors import Place
+from powerspec.output.commands import command_line
 from powerspec.output.files import atomic
 from powerspec.output.report import Content, IndexEntry, render_index, render_report
 
@@ -38,6 +39,12 @@ def _holds(path: Path, content: Content) -> bool:
             for chunk in chunks:
                 digest.update(chunk.replace(b"\r", b""))
     return digests[0].digest() == digests[1].digest()
+
+
+def _writing_command(paths: Sequence[Path], forms: Sequence[str], folder: Path) -> str:
+    """With every path, since the files' names and the index depend on them all."""
+    formats = [word for form in forms for word in ("--format", form)]
+    return command_line("report", *paths, *formats, "-o", folder)
 
 
 @click.command("report")
@@ -77,9 +84,8 @@ def command(
                 state = "up to date"
             elif check:
                 cause = "stale" if target.is_file() else "missing"
-                batch.note_failures(
-                    [Place(str(target)).problem(f"This report is {cause}. Run `powerspec report` again.")]
-                )
+                fix = f"Run `{_writing_command(paths, forms, folder)}`."
+                batch.note_failures([Place(str(target)).problem(f"This report is {cause}. {fix}")])
                 continue
             else:
                 with atomic(target) as file:

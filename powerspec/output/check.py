@@ -1,13 +1,13 @@
 """Checks a solved study against its lock."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from powerspec.engine.study import SolvedStudy
 from powerspec.errors import Place, Problem
 from powerspec.output import compare
+from powerspec.output.commands import command_line
 from powerspec.output.lock import Lock
-
-_RELOCK = "If that is meant, run `powerspec lock`."
 
 
 def _random_columns(study: SolvedStudy, name: str) -> tuple[frozenset[str], int]:
@@ -30,12 +30,13 @@ def drift(study: SolvedStudy, locked: Lock, current: Lock, exactly: bool = False
     Unless `exactly`, another NumPy version allows Monte Carlo error.
     """
     top = Place(study.study.file, 1, 1)
+    relock = f"If that is meant, run `{command_line('lock', Path(study.study.file))}`."
     for name in sorted(set(locked["calculations"]) - set(current["calculations"])):
-        yield top.problem(f"The spec changed: the calculation `{name}` is gone. {_RELOCK}")
+        yield top.problem(f"The spec changed: the calculation `{name}` is gone. {relock}")
     for name, solved in study.calculations.items():
         calculation, old, new = solved.calculation, locked["calculations"].get(name), current["calculations"][name]
         if old is None:
-            yield calculation.place.problem(f"The spec changed: the calculation `{name}` is new. {_RELOCK}")
+            yield calculation.place.problem(f"The spec changed: the calculation `{name}` is new. {relock}")
             continue
         agree: compare.Agree = compare.agree_closely
         if not exactly and locked["versions"]["numpy"] != current["versions"]["numpy"]:
@@ -48,11 +49,11 @@ def drift(study: SolvedStudy, locked: Lock, current: Lock, exactly: bool = False
         for change in changes:
             keys = (change.label, change.name) if change.section != "data" else (f"{change.name}.file", change.name)
             effect = f"Answers: {'; '.join(answers)}." if answers else "The answers are the same."
-            effect = f" {effect} {_RELOCK}" if change is changes[0] else ""
+            effect = f" {effect} {relock}" if change is changes[0] else ""
             yield calculation.place_of(*keys, change.section).problem(f"The spec changed{inside}: {change}.{effect}")
         if answers and not changes:
             if _reads_a_change(study, name, locked, current):
-                message = f"The spec changed in a calculation that `{name}` reads: {'; '.join(answers)}. {_RELOCK}"
+                message = f"The spec changed in a calculation that `{name}` reads: {'; '.join(answers)}. {relock}"
             else:
                 versions = compare.versions_note(locked, current)
                 cause = (

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ import scipy
 from powerspec import limits
 from powerspec.engine.study import Solved, SolvedStudy
 from powerspec.errors import Place, SpecError, shorten
+from powerspec.output.commands import command_line
 from powerspec.spec.rows import scenario_values, written_levels
 from powerspec.spec.schema import load_schema
 from powerspec.spec.study import Levels
@@ -161,13 +163,20 @@ def lock_text(lock: Lock) -> str:
     return write(lock, 0) + "\n"
 
 
-def read_lock(path: Path) -> Lock:
+def _spec_beside(lock: Path) -> Path | None:
+    specs = (lock.with_name(lock.name.removesuffix(SUFFIX) + ending) for ending in (".yaml", ".yml"))
+    return next((spec for spec in specs if os.path.isfile(spec)), None)
+
+
+def read_lock(path: Path, spec: Path | None = None) -> Lock:
     from jsonschema import Draft7Validator
 
-    file = str(path)
-    fix = "Restore it from git, or write it again with `powerspec lock`."
+    file, spec = str(path), spec or _spec_beside(path)
+    command = f"`{command_line('lock', spec)}`" if spec else None
     if not path.exists():
-        raise Place(file).error("The lock file is missing. Write it with `powerspec lock`, and commit it.")
+        fix = f"Write it with {command}, and commit it." if command else "Check the path."
+        raise Place(file).error(f"The lock file is missing. {fix}")
+    fix = f"Restore it from git, or write it again with {command}." if command else "Use its spec instead."
     try:
         lock = json.loads(decode(read_bytes(path, limits.DATA_BYTES), file), parse_constant=int)
     except (ValueError, RecursionError) as error:
