@@ -1,28 +1,18 @@
 import os
-import posixpath
-import subprocess
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 import click
 
+from powerspec.cli.batch import say
+from powerspec.cli.revision import Revision
 from powerspec.engine.study import prepare, solve_study
 from powerspec.engine.workers import Workers
-from powerspec.errors import Place, SpecError
+from powerspec.errors import Place, Problem, SpecError
 from powerspec.output import diff
 from powerspec.output.lock import SUFFIX, Lock, make_lock, read_lock
 from powerspec.spec.study import Locate
-
-
-def _from_git(revision: str, path: str) -> bytes | None:
-    try:
-        done = subprocess.run(
-            ["git", "cat-file", "blob", "--end-of-options", f"{revision}:{path}"], capture_output=True
-        )
-    except OSError:
-        raise Place(f"{revision}:{path}").error("Reading a revision needs git, which is not installed.") from None
-    return None if done.returncode else done.stdout
 
 
 def _snapshot(path: Path, locate: Locate | None = None) -> Lock:
@@ -33,36 +23,63 @@ def _snapshot(path: Path, locate: Locate | None = None) -> Lock:
     return make_lock(solve_study(*prepare(path, locate=locate), Workers()))
 
 
+def _find(revision: Revision, written: str, place: Place) -> Path:
+    """People write a path from where they stand, and git reads it from the top of the repository."""
+    here, top = Path.cwd() / written, revision.top / written
+    is_explicit = here == top or written.startswith(("./", "../"))
+    at_top = not is_explicit and revision.has(revision.resolve(top))
+    other = f"{revision.name}:{Path(os.path.relpath(top)).as_posix()}" if at_top else ""
+    if revision.has(revision.resolve(here)):
+        if at_top and revision.resolve(top) != revision.resolve(here):
+            message = f"This folder's file is read. For the one at the top of the repository, write `{other}`."
+            say([place.problem(message)], "warning: ")
+        return here
+    if not at_top:
+        raise place.error("This is neither a file nor a REV:path that git knows. Check the revision and the path.")
+    if os.path.lexists(here):
+        raise place.error(
+            f"This folder's file is not in that revision. For the one at the top of the repository, write `{other}`."
+        )
+    say([place.problem("This folder has no such file, so the path is read from the top of the repository.")], "note: ")
+    return top
+
+
+def _from_revision(name: str, written: str, scratch: Path) -> Lock:
+    place = Place(f"{name}:{written}")
+    revision = Revision(name, scratch, place)
+    spec = _find(revision, written, place)
+    labels: dict[str, str] = {}
+
+    def copy_of(path: Path) -> Path:
+        target = revision.resolve(path)
+        if not revision.covers(target):
+            say([place.problem(f"{target} is not kept in git, so it is read as it is now.")], "warning: ")
+            return target
+        copy = Path(tempfile.mkdtemp(dir=scratch), path.name)
+        labels[str(copy)] = revision.label(target)
+        if revision.has(target):
+            copy.write_bytes(revision.read(target))
+        return copy
+
+    def relabelled(problem: Problem) -> Problem:
+        for copy, label in labels.items():
+            problem = replace(
+                problem, file=problem.file.replace(copy, label), message=problem.message.replace(copy, label)
+            )
+        return problem
+
+    try:
+        return _snapshot(copy_of(spec), lambda data: copy_of(spec.parent / data))
+    except SpecError as error:
+        raise SpecError(map(relabelled, error.errors)) from None
+
+
 def _load(source: str) -> Lock:
     revision, colon, written = source.partition(":")
     if os.path.exists(source) or not colon:
         return _snapshot(Path(source))
-    # Git reads a path from the top of the repository; people also write it from where they stand.
-    found = [
-        (path, content) for path in (written, f"./{written}") if (content := _from_git(revision, path)) is not None
-    ]
-    if not found:
-        raise Place(source).error(
-            "This is neither a file nor a REV:path that git knows. Check the revision and the path."
-        )
-    path, content = found[0]
-    with tempfile.TemporaryDirectory() as folder:
-
-        def locate(name: str) -> Path:
-            """The data file as it was in the same revision."""
-            inside = posixpath.normpath(posixpath.join(posixpath.dirname(path), name))
-            copy = Path(tempfile.mkdtemp(dir=folder), posixpath.basename(name))
-            if (data := _from_git(revision, f"./{inside}" if path.startswith(".") else inside)) is not None:
-                copy.write_bytes(data)
-            return copy
-
-        spec = Path(folder, posixpath.basename(path))
-        spec.write_bytes(content)
-        try:
-            return _snapshot(spec, locate)
-        except SpecError as error:
-            names = {problem.file: f"{revision}:{Path(problem.file).name}" for problem in error.errors}
-            raise SpecError(replace(problem, file=names[problem.file]) for problem in error.errors) from None
+    with tempfile.TemporaryDirectory() as scratch:
+        return _from_revision(revision, written, Path(scratch))
 
 
 @click.command("diff")

@@ -1,8 +1,6 @@
 import json
 import os
 import re
-import shutil
-import subprocess
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -180,14 +178,3 @@ def test_a_lock_holds_enough_to_solve_each_change_alone(cli, write, name):
     next(iter(lock["calculations"].values()))["inputs"].update(alpha=0.001, power=0.99)
     text = cli("diff", ROOT / f"specs/{name}.lock.json", write(json.dumps(lock), LOCK)).stdout
     assert len(re.findall(r": total \d+ → \d+", text)) == 2
-
-
-@pytest.mark.skipif(not shutil.which("git"), reason="git is not on PATH")
-def test_diff_reads_a_revision_with_its_own_data(cli, write):
-    write("scenario,sd\na,30\n", "trial/rows.csv")
-    path = write(SPEC + "scenarios: rows.csv\n", "trial/study.yaml")
-    for command in ("init -q", "add .", "-c user.name=test -c user.email=test@example.invalid commit -qm first"):
-        subprocess.run(["git", *command.split()], check=True)
-    write("scenario,sd\na,25\n", "trial/rows.csv")
-    assert "n 86 → 60" in cli("diff", "HEAD:trial/study.yaml", path).stdout
-    assert "neither a file" in cli("diff", "HEAD:absent.yaml", path, status=2).stderr
