@@ -3,7 +3,9 @@ from pathlib import Path
 import click
 
 from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, work_options
+from powerspec.engine.workers import Workers
 from powerspec.errors import Problem, SpecError
+from powerspec.output.chance import allowing_for_chance
 from powerspec.output.check import drift
 from powerspec.output.ci import github_annotation, junit_report
 from powerspec.output.files import write_atomically
@@ -31,7 +33,8 @@ def command(
             except SpecError as error:
                 found = error.errors
             else:
-                found = list(drift(study, locked, make_lock(study)))
+                current = allowing_for_chance(study, locked, make_lock(study), Workers(jobs))
+                found = list(drift(study, locked, current))
             failures[str(path)] = [*found, *study.failures]
             batch.note_failures(failures[str(path)])
     if form == "github":

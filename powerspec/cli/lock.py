@@ -13,7 +13,7 @@ from powerspec.spec.reader import looks_like_spec
 
 def _is_current(study: SolvedStudy, lock: Lock, path: Path) -> bool:
     try:
-        return next(drift(study, read_lock(path), lock, exactly=True), None) is None
+        return next(drift(study, read_lock(path), lock), None) is None
     except LaterFormat:
         raise
     except SpecError:

@@ -10,25 +10,8 @@ from powerspec.output.commands import command_line
 from powerspec.output.lock import Lock
 
 
-def _random_columns(study: SolvedStudy, name: str) -> tuple[frozenset[str], int]:
-    """The columns that depend on random draws, and the fewest runs behind them."""
-    program = study.calculations[name].program
-    model = program.model
-    sources = [*program.simulated, *([] if model.has_formula else [model.unknown, "achieved_power"])]
-    runs = [model.choices["simulate.runs"]] if sources else []
-    for reference, (other, column) in program.references.items():
-        columns, their_runs = _random_columns(study, other)
-        if column in columns:
-            sources.append(reference)
-            runs.append(their_runs)
-    return program.downstream(*sources), min(runs, default=1)
-
-
-def drift(study: SolvedStudy, locked: Lock, current: Lock, exactly: bool = False) -> Iterator[Problem]:
-    """How the study's current lock differs from the stored one.
-
-    Unless `exactly`, another NumPy version allows Monte Carlo error.
-    """
+def drift(study: SolvedStudy, locked: Lock, current: Lock) -> Iterator[Problem]:
+    """How the study's current lock differs from the stored one."""
     top = Place(study.study.file, 1, 1)
     relock = f"If that is meant, run `{command_line('lock', Path(study.study.file))}`."
     for name in sorted(set(locked["calculations"]) - set(current["calculations"])):
@@ -38,12 +21,9 @@ def drift(study: SolvedStudy, locked: Lock, current: Lock, exactly: bool = False
         if old is None:
             yield calculation.place.problem(f"The spec changed: the calculation `{name}` is new. {relock}")
             continue
-        agree: compare.Agree = compare.agree_closely
-        if not exactly and locked["versions"]["numpy"] != current["versions"]["numpy"]:
-            agree = compare.agree_by_chance(*_random_columns(study, name))
-        plan = compare.changed_plan(old, new, agree)
+        plan = compare.changed_plan(old, new)
         answers = [str(change) for change in compare.key_changes(plan, new) or plan[:3]]
-        answers += filter(None, [compare.changed_rows(old, new, agree)])
+        answers += filter(None, [compare.changed_rows(old, new)])
         inside = f" in `{name}`" if len(study.calculations) > 1 else ""
         changes = compare.changed_assumptions(old, new)
         for change in changes:

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+import statistics
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +13,10 @@ from powerspec.output.numbers import significant
 
 RELATIVE_TOLERANCE = 1e-7
 _ABSOLUTE_TOLERANCE = 1e-12
-
-# (column, one value, the other) → whether they agree
-Agree = Callable[[str, Any, Any], bool]
+# For assumptions that are computed, such as the points of a range.
+_ASSUMPTION_TOLERANCE = 1e-13
+# For the mean of values of both signs, as a share of the largest of them.
+_CANCELLING_TOLERANCE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -57,15 +59,32 @@ def _are_numbers(*values: Any) -> bool:
     return all(isinstance(value, int | float) and not isinstance(value, bool) for value in values)
 
 
-def _same_assumption(old: Any, new: Any) -> bool:
+def _same(old: Any, new: Any, slack: float = 0) -> bool:
     if _are_numbers(old, new):
-        # The slack is for values that are computed, such as a pilot's se or the points of a range.
-        return old == new if isinstance(old, int) and isinstance(new, int) else math.isclose(old, new, rel_tol=1e-13)
+        if isinstance(old, int) and isinstance(new, int):
+            return old == new
+        return math.isclose(old, new, rel_tol=_ASSUMPTION_TOLERANCE, abs_tol=slack)
     if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(map(_same_assumption, old, new))
+        return len(old) == len(new) and all(_same(a, b, slack) for a, b in zip(old, new, strict=True))
     if isinstance(old, dict) and isinstance(new, dict):
-        return old.keys() == new.keys() and all(_same_assumption(old[key], new[key]) for key in old)
+        return old.keys() == new.keys() and all(_same(old[key], new[key], slack) for key in old)
     return bool(old == new)
+
+
+def _size_across_zero(values: Any) -> float:
+    """The largest magnitude if there are both signs, when a result near 0 carries the rounding error of that size."""
+    numbers = [value for value in values if _are_numbers(value)] if isinstance(values, list) else []
+    return max(map(abs, numbers)) if numbers and min(numbers) < 0 < max(numbers) else 0
+
+
+def _same_assumption(section: str, name: str, old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    before, after = old[section].get(name), new[section].get(name)
+    if section == "grid":
+        levels = after.get("summary") if isinstance(after, dict) else after
+        return _same(before, after, _ASSUMPTION_TOLERANCE * _size_across_zero(levels))
+    if name in ("pilot.estimate", "pilot.se") and "pilot" in old["data"] and old["data"] == new["data"]:
+        return agree_closely(name, before, after)  # results of the same data, and an estimate may be 0
+    return _same(before, after)
 
 
 def changed_assumptions(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
@@ -73,61 +92,59 @@ def changed_assumptions(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[
         Change(section, name, old[section].get(name), new[section].get(name))
         for section in ASSUMPTIONS
         for name in sorted({*old[section], *new[section]})
-        if not _same_assumption(old[section].get(name), new[section].get(name))
+        if not _same_assumption(section, name, old, new)
     ]
 
 
-def agree_closely(column: str, old: Any, new: Any) -> bool:
-    """Whole numbers and text must be equal; real numbers, within the tolerance."""
-    if isinstance(old, list) and isinstance(new, list):
-        return len(old) == len(new) and all(agree_closely(column, a, b) for a, b in zip(old, new, strict=True))
+def agree_closely(column: str, old: Any, new: Any, floor: float = 0) -> bool:
+    """Whole numbers and text must be equal; real numbers, within the tolerance or the floor."""
     if not _are_numbers(old, new) or (isinstance(old, int) and isinstance(new, int)):
         return bool(old == new)
-    floor = 0 if column.endswith("alpha") else _ABSOLUTE_TOLERANCE
-    return math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=floor)
+    is_alpha = column.endswith("alpha") and min(old, new) >= 0  # however small, its digits count
+    return math.isclose(
+        old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=0 if is_alpha else max(floor, _ABSOLUTE_TOLERANCE)
+    )
 
 
-def agree_by_chance(random_columns: frozenset[str], runs: int) -> Agree:
-    """For simulations under different versions of NumPy, whose random streams may differ."""
-
-    def agree(column: str, old: Any, new: Any) -> bool:
-        if column in random_columns and not _are_numbers(old, new):
-            return type(old) is type(new)  # a large grid's summary; its sampled rows are compared
-        if column not in random_columns:
-            return agree_closely(column, old, new)
-        if column.endswith(("power", "simulated_alpha", "simulated_undefined", "simulated_coverage")):
-            share = min(max((old + new) / 2, 0), 1)
-            return bool(abs(old - new) <= 4 * math.sqrt(2 * share * (1 - share) / runs) + 2 / runs)
-        slack = 2 if isinstance(old, int) else 4 / runs
-        return bool(abs(old - new) <= abs(old) * 10 / math.sqrt(runs) + slack)
-
-    return agree
+def _floors(locked: Mapping[str, Any]) -> dict[str, float]:
+    """Column → what is 0 but for rounding. By the median, since a size can be huge in a few rows."""
+    floors = {}
+    for index, name in enumerate(locked["columns"]):
+        sizes = [abs(row[index]) for row in locked["rows"] if _are_numbers(row[index])]
+        floors[name] = _ABSOLUTE_TOLERANCE * statistics.median_low(sizes or [0])
+    return floors
 
 
-def changed_plan(old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree) -> list[Change]:
+def _same_summary(column: str, old: Any, new: Any, floor: float) -> bool:
+    if not (isinstance(old, list) and isinstance(new, list) and len(old) == len(new) == 4):
+        return bool(old == new)
+    of_means = max(floor, _CANCELLING_TOLERANCE * _size_across_zero(new))
+    return all(map(agree_closely, [column] * 4, old, new, [floor, floor, of_means, of_means]))
+
+
+def changed_plan(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
     """A column that only the newer side has is no change, so that a release may add columns."""
-    before, after = old["plan"] or {}, new["plan"] or {}
-    names = before or after
-    return [Change("plan", n, before.get(n), after.get(n)) for n in names if not agree(n, before.get(n), after.get(n))]
+    before, after, floors = old["plan"] or {}, new["plan"] or {}, _floors(new)
+    changes = [Change("plan", name, before.get(name), after.get(name)) for name in before or after]
+    return [each for each in changes if not agree_closely(each.name, each.old, each.new, floors.get(each.name, 0))]
 
 
-def changed_rows(
-    old: Mapping[str, Any], new: Mapping[str, Any], agree: Agree, only: set[str] | None = None
-) -> str | None:
+def changed_rows(old: Mapping[str, Any], new: Mapping[str, Any], only: set[str] | None = None) -> str | None:
     if old["row_count"] != new["row_count"]:
         return f"rows {old['row_count']:,} → {new['row_count']:,}"
-    changed = []
+    changed, floors = [], _floors(old)
+    compared = [name for name in old["columns"] if only is None or name in only]
     for before, after in zip(old["rows"], new["rows"], strict=False):
         row, other = dict(zip(old["columns"], before, strict=True)), dict(zip(new["columns"], after, strict=True))
-        if names := [n for n in row if (only is None or n in only) and not agree(n, row[n], other.get(n))]:
+        if names := [n for n in compared if not agree_closely(n, row[n], other.get(n), floors[n])]:
             changed.append((row, Change("row", names[0], row[names[0]], other.get(names[0]))))
     if changed:
         row, change = changed[0]
         where = ", ".join(f"{name} {_shown(row[name], 6, '')}" for name in ("scenario", *old["grid"]) if name in row)
         rows = "sampled rows" if "summary" in old else "rows"
         return f"{len(changed):,} of {len(old['rows']):,} {rows}, first at {where}: {change}"
-    summary = old.get("summary", {})
-    if names := [name for name in summary if not agree(name, summary[name], new.get("summary", {}).get(name))]:
+    was, now = old.get("summary", {}), new.get("summary", {})
+    if names := [name for name in was if not _same_summary(name, was[name], now.get(name), floors.get(name, 0))]:
         return f"some of the {old['row_count']:,} rows, in {', '.join(names[:6])}"
     return None
 

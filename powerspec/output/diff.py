@@ -35,12 +35,13 @@ def differences(old: Lock, new: Lock) -> Iterator[Difference]:
         if before is None or after is None:
             yield Difference(name, "This calculation is new." if before is None else "This calculation is gone.")
             continue
-        plan = compare.changed_plan(before, after, compare.agree_closely)
+        plan = compare.changed_plan(before, after)
         changes = compare.changed_assumptions(before, after)
         answers = compare.key_changes(plan, after) or ([] if changes else plan[:5])
         only = {after["settings"]["solve"], "n_total", "recruit_total", "status", *after["derive"]} if changes else None
-        rows = compare.changed_rows(before, after, compare.agree_closely, only)
-        same_rows = before["grid"] == after["grid"] and before["scenarios"].keys() == after["scenarios"].keys()
+        rows = compare.changed_rows(before, after, only)
+        same_grid = not any(change.section == "grid" for change in changes)
+        same_rows = same_grid and before["scenarios"].keys() == after["scenarios"].keys()
         if before["row_count"] == after["row_count"] and not same_rows:
             rows = None  # they are no longer the same rows
         found = Difference(name, "", changes, answers, rows)
@@ -88,7 +89,7 @@ def _alone(old: Lock, name: str, change: Change) -> str:
         return "only valid together with the other changes"
     solve = before["settings"]["solve"]
     wanted = ["n_total" if solve == "n" else solve, "recruit_total"]
-    changes = {each.name: each for each in compare.changed_plan(before, after, compare.agree_closely)}
+    changes = {each.name: each for each in compare.changed_plan(before, after)}
     return next((_answer(changes[column]) for column in wanted if column in changes), "no change to the answer")
 
 

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -40,7 +40,7 @@ def make_lock(study: SolvedStudy) -> Lock:
     return {
         "powerspec_lock": FORMAT,
         "versions": {"powerspec": __version__, "numpy": np.__version__, "scipy": scipy.__version__},
-        "calculations": {name: _calculation(study.calculations[name]) for name in sorted(study.calculations)},
+        "calculations": {name: lock_calculation(study.calculations[name]) for name in sorted(study.calculations)},
     }
 
 
@@ -82,7 +82,7 @@ def _moments(values: np.ndarray, digits: int = 12) -> list[float | None]:
     return [float(f"{figure:.{digits}g}") for figure in figures]
 
 
-def _calculation(solved: Solved) -> dict[str, Any]:
+def lock_calculation(solved: Solved) -> dict[str, Any]:
     model, calculation = solved.model, solved.calculation
     settings = {key: value for key, value in model.choices.items() if not key.startswith("@")}
     # The weights, or `first_group`, say which way round the groups are compared.
@@ -112,7 +112,7 @@ def _calculation(solved: Solved) -> dict[str, Any]:
     }
 
 
-def _canonical_order(solved: Solved) -> np.ndarray:
+def canonical_order(solved: Solved) -> np.ndarray:
     """The order that the rows would have with the scenarios and the grid's names sorted."""
     axes, rows = solved.calculation.axes, solved.rows
     positions, key = rows.positions(), np.zeros(len(rows), dtype=np.int64)
@@ -130,13 +130,18 @@ def _rows(solved: Solved) -> dict[str, Any]:
         return {"row_count": 0, "columns": [], "rows": []}
     first = ["scenario", *sorted(calculation.varied), calculation.solve]
     names = [name for name in dict.fromkeys([*first, *sorted(table)]) if name in table and name != "note"]
-    order = shown = _canonical_order(solved)
+    order = shown = canonical_order(solved)
     summary = {}
     if order.size > _MOST_ROWS:
         shown = order[np.linspace(0, order.size - 1, _SAMPLED_ROWS).astype(int)]
         summary["summary"] = {name: _summary(table[name][order], name in counts) for name in names}
-    columns = [[_result(value, name in counts) for value in table[name][shown].tolist()] for name in names]
-    return {"row_count": order.size, "columns": names, "rows": [list(r) for r in zip(*columns, strict=True)], **summary}
+    return {"row_count": order.size, "columns": names, "rows": locked_rows(solved, names, shown), **summary}
+
+
+def locked_rows(solved: Solved, names: Sequence[str], indices: np.ndarray) -> list[list[Any]]:
+    table, counts = solved.rows.columns, solved.model.counts
+    columns = [[_result(value, name in counts) for value in table[name][indices].tolist()] for name in names]
+    return [[column[row] for column in columns] for row in range(indices.size)]
 
 
 def _summary(column: np.ndarray, is_count: bool) -> Any:
