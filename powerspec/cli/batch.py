@@ -11,8 +11,9 @@ from typing import Any
 import click
 
 from powerspec.engine.advice import doubts
+from powerspec.engine.cluster import ClusterFailed, dask_client
 from powerspec.engine.study import SolvedStudy, prepare, solve_study
-from powerspec.engine.workers import Workers, dask_client
+from powerspec.engine.workers import Workers
 from powerspec.errors import Place, Problem, SpecError
 from powerspec.spec.reader import looks_like_spec
 
@@ -51,6 +52,7 @@ class Batch:
         """A named file is taken to be a spec, unless `only_specs` asks to pass over those that are not."""
         self.status = 0
         self.errors: dict[str, list[Problem]] = {}
+        self._cluster_failure: ClusterFailed | None = None
         found: dict[str, Path] = {}
         passed_over = 0
         for path in paths:
@@ -87,6 +89,8 @@ class Batch:
             yield
         except SpecError as error:
             self.fail(path, error)
+            if isinstance(error, ClusterFailed):
+                self._cluster_failure = error
         except MemoryError:
             self.fail(path, Place(str(path)).error("There is not enough memory for this spec. Use fewer rows."))
         except OSError:
@@ -104,6 +108,9 @@ class Batch:
     ) -> Iterator[tuple[Path, SolvedStudy]]:
         with dask_client(scheduler) as client:
             for path in self.specs:
+                if self._cluster_failure:  # said once, and each further try would wait in vain
+                    self.errors[str(path)] = self._cluster_failure.errors
+                    continue
                 solved = None
                 with self.guarding(path), _progress_bar() as progress:
                     solved = solve_study(*prepare(path, settings), Workers(jobs, client, progress))

@@ -4,14 +4,13 @@ import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
 import numpy as np
 
-from powerspec.errors import Place
+from powerspec.engine.cluster import Cluster
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -31,8 +30,7 @@ class Workers:
 
     @property
     def count(self) -> int:
-        if self.client is not None:
-            return max(sum(self.client.nthreads().values()), 1)
+        """Of threads on this machine."""
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         return min(self.jobs or cores, 256)
 
@@ -41,8 +39,13 @@ class Workers:
     ) -> Iterator[Done]:
         """Results in order, with few in hand at a time. Light work is not worth a thread."""
         work = partial(_quietly, function)
-        inline = self.client is None and (light or len(tasks) < 2 or self.count == 1)
-        for done, result in enumerate(map(work, tasks) if inline else self._spread(work, tasks), 1):
+        if self.client is not None:
+            results = Cluster(self.client).map(work, tasks)
+        elif light or len(tasks) < 2 or self.count == 1:
+            results = map(work, tasks)
+        else:
+            results = self._spread(work, tasks)
+        for done, result in enumerate(results, 1):
             if self.progress:
                 self.progress(what, done, len(tasks))
             yield result
@@ -50,7 +53,7 @@ class Workers:
     def _spread(self, work: Callable[[Task], Done], tasks: Sequence[Task]) -> Iterator[Done]:
         # Threads are enough here, since NumPy and SciPy release the interpreter's lock.
         count = self.count
-        pool = self.client.get_executor(pure=False) if self.client is not None else ThreadPoolExecutor(count)
+        pool = ThreadPoolExecutor(count)
         pending: deque[Any] = deque()
         try:
             for task in tasks:
@@ -63,40 +66,3 @@ class Workers:
             for future in pending:
                 future.cancel()
             pool.shutdown(wait=False)
-
-
-@contextmanager
-def dask_client(address: str | None) -> Iterator[Any]:
-    if address is None:
-        yield None
-        return
-    place = Place(f"--scheduler {address}")
-    try:
-        from distributed import Client
-    except ImportError:
-        raise place.error('Dask is not installed. From your checkout, run `pip install ".[dask]"`.') from None
-    try:
-        client = Client(address, timeout=5, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise place.error(f"No Dask scheduler answers there ({error}). Check the address.") from None
-    with client:
-        try:
-            client.wait_for_workers(1, timeout=30)
-        except TimeoutError:
-            raise place.error("The scheduler has no workers. Start some with `dask worker`.") from None
-        _check_versions(client, place)
-        yield client
-
-
-def _check_versions(client: Any, place: Place) -> None:
-    def versions() -> tuple[str, ...]:
-        from importlib import metadata
-
-        found = {name: next(iter(metadata.distributions(name=name)), None) for name in ("powerspec", "numpy", "scipy")}
-        return tuple(f"{name} {package.version if package else 'missing'}" for name, package in found.items())
-
-    for theirs in set(client.run(versions).values()) - {versions()}:
-        ours = ", ".join(versions())
-        raise place.error(
-            f"A worker has {', '.join(theirs)}, so its numbers could differ. Install {ours} on every worker."
-        )

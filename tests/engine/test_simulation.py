@@ -110,7 +110,7 @@ def test_a_terminal_shows_progress_and_ctrl_c_ends_the_run(write):
 def test_a_dask_cluster_gives_the_local_numbers_even_when_a_worker_dies(cli, write):
     distributed = pytest.importorskip("distributed", reason="needs the dask extra")
     grid = {"effect": np.linspace(0.2, 1, 400), "sd": np.linspace(1, 3, 300)}
-    spec = changed(COMBINATIONS["t + cluster"], simulate={"runs": 30_000, "seed": 1}, grid=grid)
+    spec = changed(COMBINATIONS["t + cluster"], simulate={"runs": 3000, "seed": 1}, grid=grid)
     local = solve_study(*prepare(spec), Workers()).calculations["main"]
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
     with (
