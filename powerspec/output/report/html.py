@@ -7,6 +7,8 @@ from typing import Any
 
 from powerspec.resources import resource
 
+_FORMULA = re.compile(r"\$`([^`]+)`\$")
+
 
 def _mathml(tex: str, display: str) -> str:
     from latex2mathml.converter import convert
@@ -20,12 +22,23 @@ def _mathml(tex: str, display: str) -> str:
     return re.sub(r' (xmlns|href)="[^"]*"', "", mathml)
 
 
+def _read_formula(state: Any, silent: bool) -> bool:
+    """A rule for markdown-it, which does not know GitHub's $`...`$."""
+    match = _FORMULA.match(state.src, state.pos, state.posMax)
+    if match is None:
+        return False
+    if not silent:
+        state.push("math_inline", "math", 0).content = match[1]
+    state.pos = match.end()
+    return True
+
+
 def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
     from jinja2 import Environment
     from markdown_it import MarkdownIt
-    from mdit_py_plugins.dollarmath import dollarmath_plugin
 
-    parser = MarkdownIt("commonmark", {"html": False}).enable("table").use(dollarmath_plugin)
+    parser = MarkdownIt("commonmark", {"html": False}).enable("table")
+    parser.inline.ruler.before("escape", "math_inline", _read_formula)
 
     def block(tex: str) -> str:
         return f'<div class="wide">{_mathml(tex.strip(), "block")}</div>\n'
@@ -48,7 +61,6 @@ def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
     parser.add_render_rule("fence", fence)
     parser.add_render_rule("image", image)
     parser.add_render_rule("math_inline", lambda _, tokens, index, *rest: _mathml(tokens[index].content, "inline"))
-    parser.add_render_rule("math_block", lambda _, tokens, index, *rest: block(tokens[index].content))
     parser.add_render_rule("table_open", lambda *_: '<div class="wide"><table>\n')
     parser.add_render_rule("table_close", lambda *_: "</table></div>\n")
     tokens = parser.parse(markdown)

@@ -14,6 +14,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from powerspec import limits
 from powerspec.errors import Place
 from powerspec.output import numbers
+from powerspec.output.report.dollars import with_github_maths
 from powerspec.resources import resource
 from powerspec.spec.study import Study
 from powerspec.spec.text import decode, read_bytes
@@ -107,9 +108,9 @@ def _environment() -> ImmutableSandboxedEnvironment:
 
 
 def _tidy(markdown: str) -> str:
-    """One blank line between blocks. The listing of the spec is left as it is."""
+    """One blank line between blocks, and formulas in GitHub's notation. The listing of the spec is left as it is."""
     parts = re.split(r"(?ms)(^(`{3,})yaml\n.*?^\2$)", markdown)
-    return (
+    return with_github_maths(
         "".join(
             part if index % 3 else re.sub(r"\n\s*\n", "\n\n", part) for index, part in enumerate(parts) if index % 3 < 2
         ).strip()

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from powerspec.errors import Place
+from powerspec.output.report.dollars import with_dollars_escaped
 from powerspec.resources import resource
 from powerspec.spec.study import Study
 
@@ -101,7 +102,7 @@ def to_docx(markdown: str, pictures: Mapping[str, bytes], study: Study) -> bytes
     place, sponsor = Place(study.file), study.report_file("reference_doc")
     if sponsor and not zipfile.is_zipfile(sponsor):
         raise study.places["report.reference_doc"].error("`reference_doc` is not a Word file. Save it as .docx.")
-    tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=markdown.encode()))
+    tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=with_dollars_escaped(markdown).encode()))
     tree["blocks"] = _adapted(tree["blocks"], pictures)
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {**pictures, "styles.docx": sponsor.read_bytes() if sponsor else _house_styles()}.items():
