@@ -9,6 +9,7 @@ import pytest
 from powerspec.engine.study import prepare, solve_study
 from powerspec.engine.workers import Workers
 from powerspec.output import report
+from powerspec.output.markdown import escape, unescape
 from powerspec.output.report import templating
 from powerspec.output.report.dollars import with_github_maths
 from tests.conftest import ROOT, SPEC
@@ -86,3 +87,26 @@ def test_a_templates_prices_are_text_and_its_formulas_are_maths_in_every_format(
     for markup in (page, document, on_github(markdown)):
         assert [price for price in [*PRICES, "$9 for "] if price not in text_of(markup)] == []
     assert page.count("<math") == document.count("<m:oMath>") == 2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "See https://doi.org/10.1007/978-3-319-19425-7_13.",
+        "https://doi.org/10.1002/(SICI)1097-0258(19980430)17:8<857::AID-SIM777>3.0.CO;2-E",
+        "HTTP://example.org/~a/?b=1&c=2#d and ftp://example.org/a_b",
+        "(www.example.org/a_b_c) *www.example.org*",
+        "[https://example.org] https://example.org|https://example.org/a:b:c",
+        "first_last@example.org, mailto:a_b@example.org",
+        "doi:10.1000/a_b_c",
+    ],
+)
+def test_an_address_in_users_text_reads_as_typed(text):
+    for markdown in (escape(text), f"| a |\n| --- |\n| {escape(text)} |"):
+        page = on_github(with_github_maths(markdown))
+        assert text_of(page).strip().splitlines()[-1] == text and "%5C" not in page
+    assert unescape(escape(text)) == text
+
+
+def test_an_address_without_escapes_is_still_a_link():
+    assert 'href="https://doi.org/10.1136/bmj.k3750"' in on_github(escape("a_b https://doi.org/10.1136/bmj.k3750"))
