@@ -214,7 +214,8 @@ def test_word_takes_a_sponsors_styles(cli, write, word):
 
 def test_without_the_word_extra_the_message_says_how_to_get_it(cli, write, monkeypatch):
     monkeypatch.setitem(sys.modules, "pypandoc", None)
-    assert '".[word]"' in cli("report", write(), "-f", "docx", status=2).stderr
+    message = cli("report", write(), "-f", "docx", status=2).stderr
+    assert sys.executable in message and " -m pip install pypandoc-binary`" in message
 
 
 def test_a_printed_starter_brings_no_machine_path_into_its_report(cli, write, appendix):

@@ -4,7 +4,9 @@ import io
 import json
 import os
 import re
+import shlex
 import subprocess
+import sys
 import tempfile
 import zipfile
 from collections.abc import Callable, Mapping
@@ -28,8 +30,10 @@ def _pandoc(place: Place, *arguments: str, text: bytes = b"", folder: str | None
         bundled = [path for path in Path(pypandoc.__file__).with_name("files").glob("pandoc*") if path.stem == "pandoc"]
         program = str(bundled[0]) if bundled else pypandoc.get_pandoc_path()
     except (ImportError, OSError):
-        fix = 'From your checkout of powerspec, run `pip install ".[word]"`.'
-        raise place.error(f"Word reports need the `word` extra, which brings pandoc. {fix}") from None
+        # This Python, since another may come first on the PATH.
+        python = subprocess.list2cmdline([sys.executable]) if os.name == "nt" else shlex.quote(sys.executable)
+        fix = f"Run `{python} -m pip install pypandoc-binary`."
+        raise place.error(f"Word reports need pandoc, which the `word` extra brings. {fix}") from None
     environment = os.environ | {"SOURCE_DATE_EPOCH": _FIXED_TIME}
     done = subprocess.run([program, *arguments], input=text, capture_output=True, cwd=folder, env=environment)
     if done.returncode:
