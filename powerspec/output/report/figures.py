@@ -1,16 +1,15 @@
 """Draws a figure's curves. The same figure always gives the same bytes."""
 
 import io
-import logging
 import re
 import textwrap
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from powerspec.output.numbers import typeset
+from powerspec.output.report.plotting import quiet_matplotlib
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers tell the curves apart in greyscale.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#000000", "#CC79A7", "#E69F00", "#56B4E9")
@@ -46,8 +45,8 @@ class Figure:
     plan_label: str
 
 
+@quiet_matplotlib()
 def draw(figure: Figure, form: str, number: int) -> bytes:
-    logging.getLogger("matplotlib").setLevel(logging.ERROR)
     from matplotlib import figure as canvas
     from matplotlib import font_manager, style
 
@@ -62,8 +61,7 @@ def draw(figure: Figure, form: str, number: int) -> bytes:
         "axes.spines.right": False,
     }
     file = io.BytesIO()
-    with style.context(["default", settings]), warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")  # of glyphs that only the browser has
+    with style.context(["default", settings]), np.errstate(all="ignore"):
         picture = canvas.Figure(figsize=(6.2, 3.7), layout="constrained")
         _plot(picture, figure)
         metadata = dict.fromkeys(("Date", "Creator", "Format", "Type") if form == "svg" else ("Software",))
