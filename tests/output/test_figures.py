@@ -1,10 +1,15 @@
 import os
 import subprocess
 import sys
+import zipfile
+from io import BytesIO
 
 import pytest
 
-from tests.conftest import ROOT
+from powerspec.engine.study import prepare, solve_study
+from powerspec.engine.workers import Workers
+from powerspec.output.report import fonts, render_report
+from tests.conftest import ROOT, SPEC
 
 HOST = """
 import logging, os
@@ -25,3 +30,52 @@ def test_any_backend_will_do_and_the_host_keeps_its_settings(write, backend):
     environment = os.environ | {"PYTHONPATH": str(ROOT), "MPLBACKEND": backend}
     done = subprocess.run([sys.executable, "-c", HOST], env=environment, capture_output=True, text=True)
     assert done.stdout.splitlines()[1:] == [f"{backend} {backend == 'pdf'}", "10.0 0"], done.stderr
+
+
+# Unassigned code points, which no real font has.
+LOW, HIGH = "\U00050000", "\U00050001"
+
+
+def labelled(write, label, form="docx"):
+    """The pictures and the warnings of a report with this label on an axis."""
+    pytest.importorskip("pypandoc", reason="needs the word extra")
+    path = write(SPEC + f"grid: {{effect: [10, 15]}}\nreport: {{figures: [{{x: effect, y: n, x_label: {label}}}]}}\n")
+    files, entry = render_report(solve_study(*prepare(path), Workers()), "a", [form])
+    if form != "docx":
+        return [], entry.warnings
+    document = zipfile.ZipFile(BytesIO(files["a.docx"]))
+    return [document.read(name) for name in document.namelist() if name.endswith(".png")], entry.warnings
+
+
+@pytest.fixture
+def new_font(tmp_path, monkeypatch):
+    """A font with two glyphs, installed after matplotlib made its list."""
+    from fontTools import subset, ttLib
+    from matplotlib import font_manager
+
+    font = ttLib.TTFont(str(font_manager.findfont("DejaVu Sans")))
+    subsetter = subset.Subsetter()
+    subsetter.populate(text="LH\U00010300")
+    subsetter.subset(font)
+    for table in font["cmap"].tables:
+        table.cmap = {ord(LOW): "L", ord(HIGH): "H"} if table.format == 12 else {}
+    for record in font["name"].names:
+        record.string = "Rare Script"
+    font.save(tmp_path / "rare.ttf")
+    (tmp_path / "damaged.ttf").write_text("not a font")
+    monkeypatch.setattr(font_manager, "findSystemFonts", lambda: [str(path) for path in tmp_path.glob("*.ttf")])
+    monkeypatch.setattr(font_manager.fontManager, "ttflist", list(font_manager.fontManager.ttflist))
+    fonts._installed.cache_clear()
+    yield
+    fonts._installed.cache_clear()
+
+
+def test_a_word_figure_uses_any_installed_font_that_has_the_glyphs(write, new_font):
+    (low, warnings), (high, _) = labelled(write, LOW), labelled(write, HIGH)
+    assert low != high and not warnings
+
+
+def test_a_word_figure_warns_of_characters_that_no_font_has(write):
+    (warning,) = labelled(write, f"Dose é {LOW}")[1]
+    assert str(warning).startswith(f"study.yaml: Figure 1 in the Word file shows boxes for `{LOW}`")
+    assert not labelled(write, LOW, "html")[1]

@@ -10,10 +10,11 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from powerspec.engine.study import SolvedStudy
+from powerspec.errors import Place, Problem, shorten
 from powerspec.output.exports import csv_chunks
 from powerspec.output.markdown import escape, fenced, unescape
 from powerspec.output.report import context, templating
-from powerspec.output.report.figures import Figure, draw
+from powerspec.output.report.figures import Figure, draw, without_a_font
 from powerspec.output.report.html import to_html
 from powerspec.output.report.word import to_docx
 from powerspec.version import __version__
@@ -28,6 +29,7 @@ class IndexEntry:
     file: str
     title: str = ""
     calculations: list[dict[str, Any]] = field(default_factory=list)  # none if the spec has errors
+    warnings: list[Problem] = field(default_factory=list)  # about the report's files
 
 
 def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple[dict[str, Content], IndexEntry]:
@@ -84,7 +86,18 @@ def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple
         for address, name in zip(figures, pictures, strict=True):
             markdown = re.sub(rf"(?<!\\)\]\({re.escape(address)}\)", f"]({name})", markdown)
         files[f"{stem}.docx"] = to_docx(markdown, pictures, study)
-    return files, IndexEntry(stem, Path(study.file).name, title, calculations)
+    warnings = _font_warnings(figures.values(), Place(study.file)) if "docx" in forms else []
+    return files, IndexEntry(stem, Path(study.file).name, title, calculations, warnings)
+
+
+def _font_warnings(figures: Iterable[Figure], place: Place) -> list[Problem]:
+    fix = "Install a font for that script, such as one of the Noto fonts, or use the HTML report."
+    problems = []
+    for number, figure in enumerate(figures, 1):
+        if missing := shorten(without_a_font(figure), 20):
+            cause = f"Figure {number} in the Word file shows boxes for `{missing}`, which no installed font has."
+            problems.append(place.problem(f"{cause} {fix}"))
+    return problems
 
 
 def render_index(entries: Sequence[IndexEntry], forms: Sequence[str]) -> dict[str, bytes]:

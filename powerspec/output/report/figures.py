@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from powerspec.output.numbers import typeset
+from powerspec.output.report.fonts import OWN_FONT, fonts_for
 from powerspec.output.report.plotting import quiet_matplotlib
 
 # Okabe and Ito's colour-blind-safe palette. Dashes and markers tell the curves apart in greyscale.
@@ -23,15 +24,6 @@ _DASHES = (
     (0, (2.5, 1)),
 )
 _MARKERS = "os^vP<X"
-# For scripts that DejaVu Sans lacks, where the machine has one of these.
-_FALLBACK_FONTS = (
-    "Noto Sans CJK JP",
-    "Noto Sans CJK SC",
-    "Microsoft YaHei",
-    "PingFang SC",
-    "Arial Unicode MS",
-    "Nirmala UI",
-)
 
 
 @dataclass(frozen=True)
@@ -44,15 +36,26 @@ class Figure:
     legend_title: str
     plan_label: str
 
+    @property
+    def text(self) -> str:
+        """The words that the picture shows."""
+        legend = [self.legend_title, *self.legend, self.plan_label] if len(self.data["curves"]) > 1 else []
+        return " ".join([self.x_label, self.y_label, *legend])
+
+
+@quiet_matplotlib()
+def without_a_font(figure: Figure) -> str:
+    """The characters that a PNG would show as boxes. An SVG leaves its text to the reader's fonts."""
+    return fonts_for(figure.text)[1]
+
 
 @quiet_matplotlib()
 def draw(figure: Figure, form: str, number: int) -> bytes:
     from matplotlib import figure as canvas
-    from matplotlib import font_manager, style
+    from matplotlib import style
 
-    installed = {font.name for font in font_manager.fontManager.ttflist} if form == "png" else set()
     settings = {
-        "font.family": ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)],
+        "font.family": fonts_for(figure.text)[0] if form == "png" else [OWN_FONT],
         "font.size": 9.5,
         "text.parse_math": False,
         "svg.fonttype": "none",  # text stays text, in the reader's own fonts
