@@ -14,6 +14,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from powerspec import limits
 from powerspec.errors import Place
 from powerspec.output import numbers
+from powerspec.output.report.budget import LimitedEnvironment, OverBudget, budget, check_size
 from powerspec.output.report.dollars import with_github_maths
 from powerspec.resources import resource
 from powerspec.spec.study import Study
@@ -57,7 +58,7 @@ def _factor(value: float, digits: int = 6) -> str:
 
 def _prose(text: str) -> str:
     """A template may break a sentence over lines."""
-    text = re.sub(r"(?:[ ]*\n\s*|[ ]{2,})(?=[,.;:)](?:\s|$))", "", text)
+    text = re.sub(r"(?<![ \n])(?:[ ]*+\n\s*+|[ ]{2,}+)(?=[,.;:)](?:\s|$))", "", text)
     return re.sub(r"[ \n]+", " ", text).strip()
 
 
@@ -82,8 +83,8 @@ class _Templates(FileSystemLoader):
 
 
 @cache
-def _environment() -> ImmutableSandboxedEnvironment:
-    environment = ImmutableSandboxedEnvironment(
+def _environment(kind: type[ImmutableSandboxedEnvironment] = ImmutableSandboxedEnvironment) -> Any:
+    environment = kind(
         loader=_Templates(resource("templates")), undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters |= {
@@ -104,6 +105,8 @@ def _environment() -> ImmutableSandboxedEnvironment:
         "with_article": lambda noun: f"{'an' if re.match('[aeio]', noun, re.IGNORECASE) else 'a'} {noun}",
     }
     environment.tests["blank"] = numbers.is_blank
+    if isinstance(environment, LimitedEnvironment):
+        environment.limit_filters()
     return environment
 
 
@@ -129,14 +132,24 @@ def render_appendix(source: Study, /, **variables: Any) -> str:
         return render("appendix.md.j2", **variables)
     text = decode(read_bytes(path, limits.SPEC_BYTES), str(path))
     try:
-        return _tidy(_environment().from_string(text).render(variables))
+        with budget():
+            markdown = _environment(LimitedEnvironment).limited_template(text).render(variables)
+        check_size(len(markdown))
+        return _tidy(markdown)
     except Exception as error:  # a user's template can raise anything
         lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == "<template>"]
         line = error.lineno if isinstance(error, TemplateSyntaxError) else lines[-1] if lines else None
-        fix = (
-            'Ours is "appendix.md.j2".'
-            if isinstance(error, TemplateNotFound)
-            else "docs/reports.md lists its variables."
-        )
-        cause = f"there is no template {error.name}" if isinstance(error, TemplateNotFound) else str(error).rstrip(".")
-        raise Place(str(path), line, 1 if line else None).error(f"The template failed: {cause}. {fix}") from None
+        raise Place(str(path), line, 1 if line else None).error(_failure(error)) from None
+
+
+def _failure(error: Exception) -> str:
+    if isinstance(error, OverBudget):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "The template failed: it ran out of memory. Shorten its loops, repeats or padding."
+    if isinstance(error, RecursionError):
+        return "The template failed: it passed the limit on nesting. Look for a macro or a block that calls itself."
+    if isinstance(error, TemplateNotFound):
+        return f'The template failed: there is no template {error.name}. Ours is "appendix.md.j2".'
+    cause = str(error).rstrip(".") or type(error).__name__
+    return f"The template failed: {cause}. docs/reports.md lists its variables."
