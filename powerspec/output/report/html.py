@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from html import escape
 from typing import Any
 
+from powerspec.output.report import equations
 from powerspec.resources import resource
 
 _FORMULA = re.compile(r"\$`([^`]+)`\$")
@@ -20,6 +21,16 @@ def _mathml(tex: str, display: str) -> str:
     # Only MathML's own elements pass, whatever text the formula held.
     mathml = re.sub(r"<(?!/?m[a-z]+[ >/])", "&lt;", mathml)
     return re.sub(r' (xmlns|href)="[^"]*"', "", mathml)
+
+
+def _equation(tex: str) -> str:
+    """Browsers do not break MathML, so each piece is a formula of its own, and the page's styles wrap them."""
+    clauses = []
+    for first, *rest in equations.clauses(tex):
+        # At the start of a formula, a sign would be spaced as that of a number.
+        later = [_mathml(term, "block").replace("<mo>", '<mo form="infix">', 1) for term in rest]
+        clauses.append(_mathml(first, "block") + "".join(later))
+    return f'<div class="wide equation"><span>{"</span><span>".join(clauses)}</span></div>\n'
 
 
 def _read_formula(state: Any, silent: bool) -> bool:
@@ -40,12 +51,11 @@ def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
     parser = MarkdownIt("commonmark", {"html": False}).enable("table")
     parser.inline.ruler.before("escape", "math_inline", _read_formula)
 
-    def block(tex: str) -> str:
-        return f'<div class="wide">{_mathml(tex.strip(), "block")}</div>\n'
-
     def fence(_: Any, tokens: Any, index: int, *rest: Any) -> str:
         token = tokens[index]
-        return block(token.content) if token.info == "math" else f"<pre><code>{escape(token.content)}</code></pre>\n"
+        if token.info == "math":
+            return _equation(token.content)
+        return f"<pre><code>{escape(token.content)}</code></pre>\n"
 
     def plain(tokens: Any) -> str:
         return "".join(token.content for token in tokens or ())

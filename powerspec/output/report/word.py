@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from powerspec.errors import Place
+from powerspec.output.report import equations
 from powerspec.output.report.dollars import with_dollars_escaped
 from powerspec.resources import resource
 from powerspec.spec.study import Study
@@ -73,6 +74,17 @@ def _text_of(node: Any) -> str:
     return "".join(map(_text_of, node)) if isinstance(node, list) else ""
 
 
+def _equation(display: Any, tex: str) -> Any:
+    """A paragraph for each line, since not every program that opens a Word file can break an equation."""
+    first, *rest = equations.lines(tex)
+    # LibreOffice needs something on the left of an operator.
+    lines = [first, *(rf"\text{{ }} {line}" for line in rest)]
+    return {
+        "t": "Div",
+        "c": [["", [], []], [{"t": "Para", "c": [{"t": "Math", "c": [display, line]}]} for line in lines]],
+    }
+
+
 def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
     """Pandoc's tree, with widths for the tables, a style for captions, and no picture but our own."""
     if isinstance(node, list):
@@ -89,6 +101,8 @@ def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
     ):
         style = "Table Caption" if label.startswith("Table") else "Image Caption"
         return {"t": "Div", "c": [["", [], [["custom-style", style]]], [{"t": kind, "c": content}]]}
+    if kind == "Para" and len(content) == 1 and content[0]["t"] == "Math" and content[0]["c"][0]["t"] == "DisplayMath":
+        return _equation(*content[0]["c"])
     if kind == "Table":
         rows = [*content[3][1], *(row for body in content[4] for row in body[3])]
         columns = [[_text_of(cell) for cell in column] for column in zip(*(row[1] for row in rows), strict=True)]
