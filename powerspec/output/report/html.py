@@ -8,6 +8,7 @@ from typing import Any
 from powerspec.output.report import equations
 from powerspec.resources import resource
 
+_FIRST_ROWS = re.compile(r"(?s)<thead>\n<tr>((?:(?!</tr>).)*)</tr>\n</thead>\n<tbody>\n<tr>(.*?)</tr>\n")
 _FORMULA = re.compile(r"\$`([^`]+)`\$")
 
 
@@ -31,6 +32,19 @@ def _equation(tex: str) -> str:
         later = [_mathml(term, "block").replace("<mo>", '<mo form="infix">', 1) for term in rest]
         clauses.append(_mathml(first, "block") + "".join(later))
     return f'<div class="wide equation"><span>{"</span><span>".join(clauses)}</span></div>\n'
+
+
+def _with_spanning_header(table: re.Match[str]) -> str:
+    """A title followed by empty cells spans the bold levels in the row below it."""
+    heads, levels = (re.findall(r"(?s)<t[hd]([^>]*)>(.*?)</t[hd]>", row) for row in table.groups())
+    has_title = len(heads) > 1 and heads[1][1] and not any(text for _, text in heads[2:])
+    bold = [re.fullmatch("(?s)<strong>(.*)</strong>", text) for _, text in levels[1:]]
+    if not has_title or levels[0][1] or not all(bold):
+        return table[0]
+    top = f'<th{heads[0][0]} rowspan="2">{heads[0][1]}</th>\n'
+    top += f'<th class="spanning" colspan="{len(bold)}">{heads[1][1]}</th>\n'
+    below = "".join(f"<th{style}>{text[1]}</th>\n" for (style, _), text in zip(levels[1:], bold, strict=True) if text)
+    return f"<thead>\n<tr>\n{top}</tr>\n<tr>\n{below}</tr>\n</thead>\n<tbody>\n"
 
 
 def _read_formula(state: Any, silent: bool) -> bool:
@@ -78,4 +92,5 @@ def to_html(markdown: str, drawings: Mapping[str, bytes]) -> str:
     page = Environment(autoescape=True).from_string(
         (resource("templates") / "page.html.j2").read_text(encoding="utf-8")
     )
-    return page.render(title=title, body=parser.renderer.render(tokens, parser.options, {})) + "\n"
+    body = _FIRST_ROWS.sub(_with_spanning_header, parser.renderer.render(tokens, parser.options, {}))
+    return page.render(title=title, body=body) + "\n"

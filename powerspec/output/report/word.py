@@ -74,6 +74,32 @@ def _text_of(node: Any) -> str:
     return "".join(map(_text_of, node)) if isinstance(node, list) else ""
 
 
+def _spans(top: list[Any], below: list[Any]) -> bool:
+    """Whether a header is a title followed by empty cells, over bold levels. A cell's blocks are its fifth item."""
+    has_title = len(top) > 1 and top[1][4] and not any(cell[4] for cell in top[2:])
+    kinds = [[inline["t"] for block in cell[4] for inline in block["c"]] for cell in below]
+    return bool(has_title) and kinds == [[], *[["Strong"]] * (len(top) - 1)]
+
+
+def _lay_out(table: list[Any]) -> None:
+    """Gives the columns widths, and a two-way table its spanning header."""
+    head, body = table[3][1], table[4][0][3] if table[4] else []
+    texts = [[_text_of(cell) for cell in row[1]] for row in (*head, *body)]
+    if head and body and _spans(head[0][1], body[0][1]):
+        (corner, title, *_), levels = head[0][1], body.pop(0)
+        corner[2] = 2  # rows
+        title[1], title[3] = {"t": "AlignCenter"}, len(levels[1]) - 1  # columns
+        head[:] = [[head[0][0], [corner, title]], [levels[0], levels[1][1:]]]
+        texts[0][1] = ""  # the title does not widen its first column
+    needs = [
+        max(max(map(len, " ".join(column).split() or [""])), min(max(map(len, column)), 70) ** 0.8) + 3
+        for column in zip(*texts, strict=True)
+    ]
+    table[2] = [
+        [spec[0], {"t": "ColWidth", "c": need / sum(needs)}] for spec, need in zip(table[2], needs, strict=True)
+    ]
+
+
 def _equation(display: Any, tex: str) -> Any:
     """A paragraph for each line, since not every program that opens a Word file can break an equation."""
     first, *rest = equations.lines(tex)
@@ -104,15 +130,7 @@ def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
     if kind == "Para" and len(content) == 1 and content[0]["t"] == "Math" and content[0]["c"][0]["t"] == "DisplayMath":
         return _equation(*content[0]["c"])
     if kind == "Table":
-        rows = [*content[3][1], *(row for body in content[4] for row in body[3])]
-        columns = [[_text_of(cell) for cell in column] for column in zip(*(row[1] for row in rows), strict=True)]
-        needs = [
-            max(max(map(len, " ".join(texts).split() or [""])), min(max(map(len, texts)), 70) ** 0.8) + 3
-            for texts in columns
-        ]
-        content[2] = [
-            [spec[0], {"t": "ColWidth", "c": need / sum(needs)}] for spec, need in zip(content[2], needs, strict=True)
-        ]
+        _lay_out(content)
     return {"t": kind, "c": content}
 
 
