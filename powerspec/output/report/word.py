@@ -1,6 +1,6 @@
 """Markdown to Word, through pandoc: native tables, equations and pictures."""
 
-import io
+import itertools
 import json
 import os
 import re
@@ -9,14 +9,15 @@ import subprocess
 import sys
 import tempfile
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from powerspec.errors import Place
+from powerspec.errors import Place, shorten
 from powerspec.output.report import equations
 from powerspec.output.report.dollars import with_dollars_escaped
+from powerspec.output.report.word_parts import packed, unpacked, with_header_and_footer
 from powerspec.resources import resource
 from powerspec.spec.study import Study
 
@@ -42,30 +43,19 @@ def _pandoc(place: Place, *arguments: str, text: bytes = b"", folder: str | None
     return done.stdout
 
 
-def _edited(document: bytes, part: str, edit: Callable[[str], str]) -> bytes:
-    output = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(document)) as old, zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as new:
-        for name in old.namelist():
-            content = edit(old.read(name).decode()).encode() if name == part else old.read(name)
-            new.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
-    return output.getvalue()
-
-
 @cache
 def _house_styles() -> bytes:
     """Pandoc's own reference document, with the styles of word-styles.xml in place of their namesakes."""
     ours = re.findall(
         r"(?s)<w:style .*?</w:style>", (resource("templates") / "word-styles.xml").read_text(encoding="utf-8")
     )
-
-    def restyle(styles: str) -> str:
-        for style in ours:
-            name = re.findall(r'w:styleId="\w+"', style)[0]
-            styles = re.sub(rf"(?s)<w:style [^>]*{name}.*?</w:style>", "", styles)
-        return styles.replace("</w:styles>", "".join(ours) + "</w:styles>")
-
-    default = _pandoc(Place("--format docx"), "--print-default-data-file", "reference.docx")
-    return _edited(default, "word/styles.xml", restyle)
+    parts = unpacked(_pandoc(Place("--format docx"), "--print-default-data-file", "reference.docx"))
+    styles = parts["word/styles.xml"].decode()
+    for style in ours:
+        name = re.findall(r'w:styleId="\w+"', style)[0]
+        styles = re.sub(rf"(?s)<w:style [^>]*{name}.*?</w:style>", "", styles)
+    parts["word/styles.xml"] = styles.replace("</w:styles>", "".join(ours) + "</w:styles>").encode()
+    return packed(parts)
 
 
 def _text_of(node: Any) -> str:
@@ -111,8 +101,20 @@ def _equation(display: Any, tex: str) -> Any:
     }
 
 
+def _styled(style: str, block: Any) -> Any:
+    return {"t": "Div", "c": [["", [], [["custom-style", style]]], [block]]}
+
+
+def _spaced(blocks: list[Any]) -> list[Any]:
+    """A Word table has no margin of its own, so the paragraph after it carries one."""
+    return blocks[:1] + [
+        _styled("After Table", block) if (previous["t"], block["t"]) == ("Table", "Para") else block
+        for previous, block in itertools.pairwise(blocks)
+    ]
+
+
 def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
-    """Pandoc's tree, with widths for the tables, a style for captions, and no picture but our own."""
+    """Pandoc's tree, with tables and equations laid out, styles for captions, and no picture but our own."""
     if isinstance(node, list):
         return [_adapted(item, pictures) for item in node]
     if not isinstance(node, dict) or "c" not in node:
@@ -126,7 +128,9 @@ def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
         and re.fullmatch(r"(Table|Figure) \d+\.", label := _text_of(content[0]))
     ):
         style = "Table Caption" if label.startswith("Table") else "Image Caption"
-        return {"t": "Div", "c": [["", [], [["custom-style", style]]], [{"t": kind, "c": content}]]}
+        return _styled(style, {"t": kind, "c": content})
+    if kind == "Para" and [inline["t"] for inline in content] == ["Image"]:
+        return _styled("Figure", {"t": kind, "c": content})
     if kind == "Para" and len(content) == 1 and content[0]["t"] == "Math" and content[0]["c"][0]["t"] == "DisplayMath":
         return _equation(*content[0]["c"])
     if kind == "Table":
@@ -134,14 +138,21 @@ def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
     return {"t": kind, "c": content}
 
 
+def _running_heading(study: Study) -> str:
+    keys, title = study.prose.get("study", {}), study.prose.get("title") or "Sample-size calculation"
+    name = f"Study {keys['id']}" if "id" in keys else shorten(title, 100)
+    return f"{name}, version {keys['version']}" if "version" in keys else name
+
+
 def to_docx(markdown: str, pictures: Mapping[str, bytes], study: Study) -> bytes:
     place, sponsor = Place(study.file), study.report_file("reference_doc")
     if sponsor and not zipfile.is_zipfile(sponsor):
         raise study.places["report.reference_doc"].error("`reference_doc` is not a Word file. Save it as .docx.")
     tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=with_dollars_escaped(markdown).encode()))
-    tree["blocks"] = _adapted(tree["blocks"], pictures)
+    tree["blocks"] = _spaced(_adapted(tree["blocks"], pictures))
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {**pictures, "styles.docx": sponsor.read_bytes() if sponsor else _house_styles()}.items():
             Path(folder, name).write_bytes(content)
         options = ("--reference-doc", "styles.docx", "--no-highlight", "--quiet", "-o", "-")
-        return _pandoc(place, "-f", "json", "-t", "docx", *options, text=json.dumps(tree).encode(), folder=folder)
+        document = _pandoc(place, "-f", "json", "-t", "docx", *options, text=json.dumps(tree).encode(), folder=folder)
+    return with_header_and_footer(document, _running_heading(study))
