@@ -23,6 +23,14 @@
   <w:pPr><w:keepNext/><w:spacing w:before="320" w:after="100"/><w:jc w:val="center"/></w:pPr></w:style>
 <w:style w:type="paragraph" w:customStyle="1" w:styleId="AfterTable"><w:name w:val="After Table"/><w:basedOn w:val="BodyText"/><w:next w:val="BodyText"/>
   <w:pPr><w:spacing w:before="240" w:after="120"/></w:pPr></w:style>
+<w:style w:type="paragraph" w:styleId="BlockText"><w:name w:val="Block Text"/><w:basedOn w:val="BodyText"/><w:next w:val="BodyText"/><w:qFormat/>
+  <w:pPr><w:keepLines/>
+    <w:pBdr><w:top w:val="single" w:sz="4" w:space="6" w:color="EEF5FA"/><w:left w:val="single" w:sz="24" w:space="8" w:color="0072B2"/>
+      <w:bottom w:val="single" w:sz="4" w:space="6" w:color="EEF5FA"/><w:right w:val="single" w:sz="4" w:space="8" w:color="EEF5FA"/></w:pBdr>
+    <w:shd w:val="clear" w:color="auto" w:fill="EEF5FA"/><w:spacing w:before="120" w:after="120"/><w:ind w:left="220" w:right="170"/></w:pPr>
+  <w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial"/><w:sz w:val="21"/></w:rPr></w:style>
+<w:style w:type="paragraph" w:customStyle="1" w:styleId="Quotation"><w:name w:val="Quotation"/><w:basedOn w:val="BodyText"/><w:next w:val="BodyText"/>
+  <w:pPr><w:ind w:left="480" w:right="480"/></w:pPr></w:style>
 <w:style w:type="paragraph" w:styleId="Header"><w:name w:val="header"/><w:basedOn w:val="Normal"/>
   <w:pPr><w:spacing w:after="240"/></w:pPr><w:rPr><w:rFonts w:ascii="Arial" w:hAnsi="Arial"/><w:color w:val="555555"/><w:sz w:val="18"/></w:rPr></w:style>
 <w:style w:type="paragraph" w:styleId="Footer"><w:name w:val="footer"/><w:basedOn w:val="Normal"/>

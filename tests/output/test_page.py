@@ -9,6 +9,8 @@ import pytest
 
 from powerspec.output.report.word_parts import packed, unpacked
 from tests.conftest import SPEC
+from tests.output.test_browser import CHROMIUM
+from tests.output.test_equations import OFFLINE
 from tests.output.test_report import HOSTILE, text_of, word_text
 
 W = "{http://schemas.openxmlformats.org/wordprocessingml/2006/main}"
@@ -117,3 +119,25 @@ def test_word_leaves_space_around_tables_and_figures(pages):
     spaced = [p for p in paragraphs if p.find(f".//{W}drawing") is not None or p.findtext(f".//{W}t") == "Note"]
     spacings = [styles[p.find(f".//{W}pStyle").get(f"{W}val")].find(f".//{W}spacing") for p in spaced]
     assert [int(spacing.get(f"{W}before")) >= 240 for spacing in spacings] == [True, True]
+
+
+GLANCE = "# Title\n\nA line.\n\n> **172** in all.\n\n## Section\n\n> A quotation.\n"
+
+
+def test_only_a_quotation_under_the_title_is_a_box_in_word(pages):
+    styles = re.findall(r'<w:pStyle w:val="(\w+)"', pages(template=GLANCE)[1])
+    assert styles[2:] == ["BlockText", "Heading2", "Quotation"]
+    sheet = ElementTree.fromstring(unpacked(Path("reports/study.docx").read_bytes())["word/styles.xml"])
+    assert sheet.find(f"{W}style[@{W}styleId='BlockText']//{W}shd") is not None
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not on PATH")
+def test_only_a_quotation_under_the_title_is_a_box_in_a_browser(pages):
+    api = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
+        page = browser.new_page()
+        page.set_content(pages(template=GLANCE)[0])
+        borders = page.locator("blockquote").evaluate_all("all => all.map(x => getComputedStyle(x).borderLeftStyle)")
+        browser.close()
+    assert borders == ["solid", "none"]

@@ -101,8 +101,8 @@ def _equation(display: Any, tex: str) -> Any:
     }
 
 
-def _styled(style: str, block: Any) -> Any:
-    return {"t": "Div", "c": [["", [], [["custom-style", style]]], [block]]}
+def _styled(style: str, *blocks: Any) -> Any:
+    return {"t": "Div", "c": [["", [], [["custom-style", style]]], list(blocks)]}
 
 
 def _spaced(blocks: list[Any]) -> list[Any]:
@@ -111,6 +111,13 @@ def _spaced(blocks: list[Any]) -> list[Any]:
         _styled("After Table", block) if (previous["t"], block["t"]) == ("Table", "Para") else block
         for previous, block in itertools.pairwise(blocks)
     ]
+
+
+def _quoted(blocks: list[Any]) -> list[Any]:
+    """Block Text is the box under the title, so a quotation in a later section takes a plainer style."""
+    start = next((k for k, block in enumerate(blocks) if block["t"] == "Header" and block["c"][0] == 2), len(blocks))
+    later = [_styled("Quotation", *block["c"]) if block["t"] == "BlockQuote" else block for block in blocks[start:]]
+    return blocks[:start] + later
 
 
 def _adapted(node: Any, pictures: Mapping[str, bytes]) -> Any:
@@ -149,7 +156,7 @@ def to_docx(markdown: str, pictures: Mapping[str, bytes], study: Study) -> bytes
     if sponsor and not zipfile.is_zipfile(sponsor):
         raise study.places["report.reference_doc"].error("`reference_doc` is not a Word file. Save it as .docx.")
     tree = json.loads(_pandoc(place, "-f", _READER, "-t", "json", text=with_dollars_escaped(markdown).encode()))
-    tree["blocks"] = _spaced(_adapted(tree["blocks"], pictures))
+    tree["blocks"] = _quoted(_spaced(_adapted(tree["blocks"], pictures)))
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {**pictures, "styles.docx": sponsor.read_bytes() if sponsor else _house_styles()}.items():
             Path(folder, name).write_bytes(content)
