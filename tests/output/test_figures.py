@@ -1,9 +1,11 @@
 import os
+import re
 import subprocess
 import sys
 import zipfile
 from io import BytesIO
 
+import numpy as np
 import pytest
 
 from powerspec.engine.study import prepare, solve_study
@@ -79,3 +81,22 @@ def test_a_word_figure_warns_of_characters_that_no_font_has(write):
     (warning,) = labelled(write, f"Dose é {LOW}")[1]
     assert str(warning).startswith(f"study.yaml: Figure 1 in the Word file shows boxes for `{LOW}`")
     assert not labelled(write, LOW, "html")[1]
+
+
+@pytest.mark.parametrize("sides", [1, 2])
+@pytest.mark.parametrize("futility", ["", ", futility: {spending: kim_demets, rho: 2}"])
+@pytest.mark.parametrize("looks", ["at: [0.5], spending: pocock", "at: [0.1, 0.4, 0.7], spending: obrien_fleming"])
+def test_a_boundary_plot_has_every_bound_and_each_label_in_its_region(write, sides, futility, looks):
+    path = write(SPEC + f"sides: {sides}\ninterim: {{{looks}{futility}}}\nreport: {{figures: [], tables: []}}\n")
+    files, entry = render_report(solve_study(*prepare(path), Workers()), "a", ["md"])
+    view = entry.calculations[0]["boundaries"]
+    curves = {curve["name"]: curve for curve in view["curves"]}
+    assert list(curves) == ["efficacy", *["futility"] * bool(futility), *["opposite"] * (sides == 2)]
+    if sides == 2:
+        assert curves["opposite"]["y"] == [-z for z in curves["efficacy"]["y"]]
+    # From the top down, each region has one more bound above it.
+    for rank, region in enumerate(view["regions"]):
+        assert sum(np.interp(region["x"], curve["x"], curve["y"]) > region["y"] for curve in curves.values()) == rank
+    words = re.findall(r">((?:Stop|Continue)[^<]*)</text>", files["a.figure-1.svg"].decode())
+    lower = ["Stop for futility"] * bool(futility) + ["Stop: opposite direction"] * (sides == 2)
+    assert words == ["Stop for efficacy", "Continue", *lower]

@@ -51,7 +51,8 @@ def render_report(solved: SolvedStudy, stem: str, forms: Sequence[str]) -> tuple
         """Templates call this with the figure's words, and get the address of its picture."""
         name = f"{stem}.figure-{len(figures) + 1}.svg"
         words = (unescape(str(text)) for text in (x_label, y_label, legend_title, plan))
-        figures[quote(name)] = Figure(data, units, [unescape(text) for text in legend], *words)
+        regions = [region | {"label": unescape(region["label"])} for region in data.get("regions", ())]
+        figures[quote(name)] = Figure(data | {"regions": regions}, units, [unescape(text) for text in legend], *words)
         return quote(name)
 
     for number, each in enumerate(solved.calculations.values(), 1):

@@ -40,7 +40,8 @@ class Figure:
     def text(self) -> str:
         """The words that the picture shows."""
         legend = [self.legend_title, *self.legend, self.plan_label] if len(self.data["curves"]) > 1 else []
-        return " ".join([self.x_label, self.y_label, *legend])
+        regions = [region["label"] for region in self.data.get("regions", ())]
+        return " ".join([self.x_label, self.y_label, *legend, *regions])
 
 
 @quiet_matplotlib()
@@ -84,7 +85,7 @@ def _plot(picture: Any, figure: Figure) -> None:
     data, axes = figure.data, picture.add_subplot()
     handles, labels = [], []
     for index, (curve, label) in enumerate(zip(data["curves"], figure.legend, strict=False)):
-        style = index % len(_COLOURS)
+        style = curve.get("style", index) % len(_COLOURS)
         (line,) = axes.plot(
             curve["x"],
             curve["y"],
@@ -94,8 +95,23 @@ def _plot(picture: Any, figure: Figure) -> None:
             marker=_MARKERS[style] if len(curve["x"]) <= 12 or not data["joined"] else None,
             markersize=4,
         )
-        handles.append(line)
-        labels.append(_wrapped(label, 24))
+        if label:
+            handles.append(line)
+            labels.append(_wrapped(label, 24))
+    for region in data.get("regions", ()):
+        backing = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
+        axes.text(
+            region["x"],
+            region["y"],
+            region["label"],
+            ha="center",
+            va="center",
+            color="#333333",
+            bbox=backing,
+            zorder=1.8,
+        )
+        axes.update_datalim([(region["x"], region["y"])])  # text alone does not widen the axes
+        axes.autoscale_view()
     for height in data["lines"]:
         axes.axhline(height, color="#555555", linewidth=0.8, linestyle=(0, (3, 3)), zorder=1)
     if data["plan"]:
@@ -109,7 +125,7 @@ def _plot(picture: Any, figure: Figure) -> None:
     axes.set_ylabel(_wrapped(figure.y_label, 42))
     axes.grid(color="#e3e3e3", linewidth=0.6)
     axes.set_axisbelow(True)
-    if len(data["curves"]) > 1:
+    if len(data["curves"]) > 1 and labels:
         legend = picture.legend(handles, [""] * len(labels), loc="outside right upper", frameon=False, handlelength=3.2)
         legend.set_title(_wrapped(figure.legend_title, 20))
         for text, label in zip(legend.get_texts(), labels, strict=True):
