@@ -55,14 +55,19 @@ def test_word_gets_a_long_equation_in_lines_with_nothing_lost(cli, write):
 def test_equations_fit_a_phone_and_a_printed_page(cli, write):
     api = pytest.importorskip("playwright.sync_api", reason="needs the dev extra")
     write(f"$${LONG}$$", "mine.j2")
-    cli("report", ROOT / "specs/bioequivalence.yaml", write(SPEC + "report: {template: mine.j2}\n"))
+    cli(
+        "report",
+        ROOT / "specs/bioequivalence.yaml",
+        ROOT / "specs/matched.yaml",
+        write(SPEC + "report: {template: mine.j2}\n"),
+    )
     overflows = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
     with api.sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=OFFLINE)
         for media, width in (("screen", 360), ("print", 640)):
             page = browser.new_page(viewport={"width": width, "height": 740})
             page.emulate_media(media=media)
-            for name in ("study", "bioequivalence"):
+            for name in ("study", "bioequivalence", "matched"):
                 page.goto(Path(f"reports/{name}.html").absolute().as_uri())
                 assert max(page.locator(".equation").evaluate_all(overflows)) <= 1
         browser.close()

@@ -11,12 +11,17 @@ _GAPS = {r"\quad", r"\qquad"}
 # The author has laid it out, or a command reaches to the end of the formula.
 _INDIVISIBLE = re.compile(r"\\\\|\\(?:begin|over|choose|atop|middle|color|rm|bf|it|[a-z]+style)(?![a-zA-Z])")
 # Widths, in characters: what a phone shows, and what a page holds between Word's margins.
-_NARROW, _PAGE = 30, 68
+NARROW, _PAGE = 30, 68
+
+
+def is_divisible(tex: str) -> bool:
+    """Hundreds of groups may also be nested too deeply to measure."""
+    return not _INDIVISIBLE.search(tex) and tex.count("{") <= 400
 
 
 def clauses(tex: str) -> list[list[str]]:
     """The equation cut before each relation, and each part cut into its terms. A gap stays at the end of a part."""
-    if _INDIVISIBLE.search(tex) or tex.count("{") > 200:  # far more than any study needs, and too deep to measure
+    if not is_divisible(tex):
         return [[tex.strip()]]
     return [_terms(clause) for clause in _cut(tex, _RELATIONS)]
 
@@ -26,8 +31,8 @@ def lines(tex: str) -> list[str]:
     found: list[str] = []
     for terms in clauses(tex):
         whole = " ".join(terms)
-        for piece in [whole] if _width(whole) <= _PAGE else terms:
-            if found and _width(f"{found[-1]} {piece}") <= _PAGE:
+        for piece in [whole] if width(whole) <= _PAGE else terms:
+            if found and width(f"{found[-1]} {piece}") <= _PAGE:
                 found[-1] += f" {piece}"
             else:
                 found.append(piece)
@@ -35,7 +40,7 @@ def lines(tex: str) -> list[str]:
 
 
 def _terms(clause: str) -> list[str]:
-    if _width(clause) <= _NARROW:
+    if width(clause) <= NARROW:
         return [clause]
     return [part for term in _cut(clause, _SIGNS) for part in _opened(term)]
 
@@ -43,7 +48,7 @@ def _terms(clause: str) -> list[str]:
 def _opened(term: str) -> list[str]:
     """A long sum in brackets is cut too. Brackets that stretch must be paired on a line, so these get a fixed size."""
     match = re.fullmatch(r"(?s)((?:[^{}]|\{[^{}]*\})*?)\\left\((.*)\\right\)([^()]*)", term)
-    if not match or _width(term) <= _NARROW or len(inner := _cut(match[2], _SIGNS)) < 2:
+    if not match or width(term) <= NARROW or len(inner := _cut(match[2], _SIGNS)) < 2:
         return [term]
     return [rf"{match[1]}\bigg( {inner[0]}", *inner[1:-1], rf"{inner[-1]} \bigg){match[3]}"]
 
@@ -67,7 +72,7 @@ def _cut(tex: str, marks: set[str]) -> list[str]:
     return [piece.strip() for piece in pieces] if depth == 0 else [tex.strip()]
 
 
-def _width(tex: str) -> float:
+def width(tex: str) -> float:
     """Roughly, in digits."""
     return _group_width(iter(_TOKEN.findall(re.sub(r"\\(?:text|mathrm|bigg)(?![a-zA-Z])", "", tex))))
 

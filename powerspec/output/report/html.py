@@ -24,13 +24,21 @@ def _mathml(tex: str, display: str) -> str:
     return re.sub(r' (xmlns|href)="[^"]*"', "", mathml)
 
 
+def _piece(tex: str) -> str:
+    """A long fraction cannot be broken, so it shrinks until it fits the screen."""
+    mathml = _mathml(tex, "block")
+    if not equations.is_divisible(tex) or (width := equations.width(tex)) <= equations.NARROW:
+        return mathml
+    return mathml.replace("<math", f'<math style="font-size: clamp(.6em, {155 / width:.2f}vw, 1em)"', 1)
+
+
 def _equation(tex: str) -> str:
     """Browsers do not break MathML, so each piece is a formula of its own, and the page's styles wrap them."""
     clauses = []
     for first, *rest in equations.clauses(tex):
         # At the start of a formula, a sign would be spaced as that of a number.
-        later = [_mathml(term, "block").replace("<mo>", '<mo form="infix">', 1) for term in rest]
-        clauses.append(_mathml(first, "block") + "".join(later))
+        later = [_piece(term).replace("<mo>", '<mo form="infix">', 1) for term in rest]
+        clauses.append(_piece(first) + "".join(later))
     return f'<div class="wide equation"><span>{"</span><span>".join(clauses)}</span></div>\n'
 
 
