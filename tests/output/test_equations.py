@@ -40,6 +40,12 @@ def test_what_cannot_be_broken_stays_whole(tex):
     assert clauses(tex) == [[tex]]
 
 
+def test_brackets_that_span_lines_are_paired_on_each():
+    first, last = lines(rf"x = \left({' + '.join([TERM] * 5)}\right)")
+    assert first.startswith(r"x = \left(") and first.endswith(r"\right.")
+    assert last.startswith(r"\left.") and last.endswith(r"\right)")
+
+
 def test_word_gets_a_long_equation_in_lines_with_nothing_lost(cli, write):
     pytest.importorskip("pypandoc", reason="needs the word extra")
     assert " ".join(lines(LONG)) == LONG and lines("a = b + c") == ["a = b + c"]

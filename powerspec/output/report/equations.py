@@ -1,5 +1,6 @@
 """Where a displayed equation may break over lines."""
 
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -11,7 +12,7 @@ _GAPS = {r"\quad", r"\qquad"}
 # The author has laid it out, or a command reaches to the end of the formula.
 _INDIVISIBLE = re.compile(r"\\\\|\\(?:begin|over|choose|atop|middle|color|rm|bf|it|[a-z]+style)(?![a-zA-Z])")
 # Widths, in characters: what a phone shows, and what a page holds between Word's margins.
-NARROW, _PAGE = 30, 68
+NARROW, _PAGE = 30, 82
 
 
 def is_divisible(tex: str) -> bool:
@@ -36,7 +37,16 @@ def lines(tex: str) -> list[str]:
                 found[-1] += f" {piece}"
             else:
                 found.append(piece)
-    return found if len(found) > 1 else [tex]
+    return [_paired(line) for line in found] if len(found) > 1 else [tex]
+
+
+def _paired(line: str) -> str:
+    """LibreOffice drops what follows a lone bracket, so a bracket that spans lines gets an invisible partner."""
+    depths = list(itertools.accumulate(1 if side == "(" else -1 for side in re.findall(r"\\bigg([()])", line)))
+    unopened = -min([0, *depths])
+    unclosed = depths[-1] + unopened if depths else 0
+    stretched = line.replace(r"\bigg(", r"\left(").replace(r"\bigg)", r"\right)")
+    return r"\left. \text{ } " * unopened + stretched + r" \right." * unclosed
 
 
 def _terms(clause: str) -> list[str]:
