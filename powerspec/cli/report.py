@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from powerspec.cli.batch import Batch, paths_argument, work_options
+from powerspec.cli.batch import Batch, paths_argument, say, work_options
 from powerspec.errors import Place
 from powerspec.output.commands import command_line
 from powerspec.output.files import atomic
@@ -98,6 +98,7 @@ def command(
         with batch.guarding(path):
             files, entries[path] = render_report(study, stems[path], forms)
             deliver(files)
+            say(entries[path].warnings, "warning: ")
             batch.note_findings(study)
     if with_index and entries:
         deliver(render_index(list(entries.values()), forms))
