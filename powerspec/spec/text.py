@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from powerspec import limits
-from powerspec.errors import Place
+from powerspec.errors import Place, Problem, shorten
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,6 +25,24 @@ PLAIN_SIGNS = str.maketrans(
         **{"×": "*", "÷": "/", "≤": "<=", "≥": ">=", "≠": "!=", "％": "%", "²": "^2", "³": "^3"},
     }
 )
+
+_LETTER = "À-ÖØ-öø-ÿŠŒŽšœžŸ"
+# What other code pages look like when they are read as Windows-1252, and Western text does not.
+_NOT_WESTERN = re.compile(
+    "|".join(
+        (
+            "[ƒˆ˜¤¦¨¯¸]|Œ[^DINSUdinsu]",
+            rf"[‚…†‡‰‹›•™¢£¥§©¬®¶¹³¼½¾×÷¡¿][^\x00-\x7f\xa0{_LETTER}’”»…†‡]",  # two signs in a row
+            rf"[{_LETTER}][‰‹•¢£¥§©¬¶¼½¾×÷¡¿„‘]|[‰›™¢£¥©¬®µ¶¹³¼½¾÷][{_LETTER}]",  # a sign against an accented letter
+            r"[A-Za-z][‚„…†‡‰‹›¢£¥¶¹³¼¾¡¿][a-z]|[A-Za-z]‚",  # a sign inside a word
+            r"[a-z][À-ÖØ-ÞŠŒŽŸ]|Ÿ[a-z]",  # a capital inside a word
+            rf"(?<![A-Za-z{_LETTER}])[{_LETTER}]{{2,}}(?![A-Za-z{_LETTER}])",  # a word with no plain letter
+            # A cell of one or two Japanese characters: each starts with one of these, and ends in anything.
+            r'(?m:(?<![^\n,;\t" ])([‚„†‡‰Š‹ŒŽ‘’“”•–—™š›œžŸ][@-~\x80-\U0000ffff])+(?=[,;\t"\r]|$))',
+        )
+    )
+)
+_SAVE_AS_UTF8 = 'Save it as UTF-8 (in Excel, "CSV UTF-8").'
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
@@ -60,4 +78,35 @@ def decode(content: bytes, file: str) -> str:
                 f"The file holds the control character U+{ord(control[0]):04X}. Remove it, or save as plain UTF-8 text."
             )
         return text
-    raise Place(file, 1, 1).error("The file's encoding is not Unicode or Windows-1252, or is mixed. Save it as UTF-8.")
+    line = 1 if marked else _first_line_not_utf8(content)
+    raise Place(file, line, 1).error(
+        "The file's encoding is not Unicode or Windows-1252, or is mixed: it may be Shift-JIS or another code page. "
+        f"{_SAVE_AS_UTF8}"
+    )
+
+
+def _first_line_not_utf8(content: bytes) -> int | None:
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        return content.count(b"\n", 0, error.start) + 1
+    return None
+
+
+def encoding_doubt(content: bytes, file: str) -> Problem | None:
+    """A warning if `decode` took the file for Windows-1252 and its text does not look Western.
+
+    A few words do not show which other code page is meant, so none is guessed. The digits are the same in all.
+    """
+    if b"\0" in content[:400] or _first_line_not_utf8(content) is None:
+        return None
+    for number, line in enumerate(content.splitlines(), 1):
+        text = "" if line.isascii() else line.decode("cp1252", errors="replace")
+        if match := _NOT_WESTERN.search(text):
+            start = max(text.rfind(separator, 0, match.start()) for separator in ",;\t") + 1
+            quoted = shorten(re.split("[,;\t]", text[start:])[0], 30)
+            return Place(file, number, 1).problem(
+                f"The file is not UTF-8, and as Windows-1252 line {number} has `{quoted}`, which looks garbled. "
+                f"Its encoding may be Shift-JIS or another code page. {_SAVE_AS_UTF8}"
+            )
+    return None
