@@ -19,7 +19,7 @@ def build(model: Model) -> Test:
         if model.has("sdinf"):
             model.refuse("`sdinf` and `pilot` both set the spread. Keep one.", "sdinf", "pilot")
         if model.choose("pilot.statistic"):
-            for key in ("file", "outcome", "group", "first"):
+            for key in ("file", "sheet", "outcome", "group", "first"):
                 model.choose(f"pilot.{key}")
             model.take("pilot.estimate", REAL)
             model.take("pilot.excluded", NOT_NEGATIVE)

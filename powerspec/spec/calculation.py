@@ -14,9 +14,11 @@ from powerspec.errors import Place, Problem, SpecError, listing
 from powerspec.spec import rows
 from powerspec.spec.expressions import Expression, ExpressionError, parse
 from powerspec.spec.pilot import read_pilot
+from powerspec.spec.scenarios import Vocabulary, scenarios_from_file
 from powerspec.spec.schema import Broken, Document, Path, Schema, is_numeric, keys_of, properties
 from powerspec.spec.slips import slip
 from powerspec.spec.study import Axis, Calculation, Expectation, Levels, Locate, Typed, find_file
+from powerspec.spec.tables import Wanted
 from powerspec.spec.text import PLAIN_SIGNS
 
 # Stands for a value already reported as wrong.
@@ -277,7 +279,7 @@ class CalculationReader:
 
     def _read_pilot(self) -> None:
         wanted = ("file", "outcome", "group", "first", "statistic")
-        keys = {key: self.choices[f"pilot.{key}"] for key in wanted if f"pilot.{key}" in self.choices}
+        keys = {key: self.choices[f"pilot.{key}"] for key in (*wanted, "sheet") if f"pilot.{key}" in self.choices}
         if not keys or self.damaged:
             return
         if missing := [key for key in wanted if key not in keys]:
@@ -285,7 +287,8 @@ class CalculationReader:
         if clash := [name for name in ("pilot.se", "pilot.n") if name in self.inputs]:
             raise self.places[clash[0]].error(f"`{clash[0]}` is computed from the pilot's file. Give one or the other.")
         path = find_file(keys["file"], self.locate, self.places["pilot.file"])
-        values, self.hashes["pilot"] = read_pilot(path, keys, self.choices.get("link", "identity"), self.places)
+        link = self.choices.get("link", "identity")
+        values, self.hashes["pilot"] = read_pilot(path, keys, link, self.places, self.cautions)
         self.inputs |= {name: Expression.of(value) for name, value in values.items()}
 
     def _axes(self) -> tuple[Axis, ...]:
@@ -334,10 +337,14 @@ class CalculationReader:
         if isinstance(value, Broken):
             raise SpecError([])
         if isinstance(value, str):
-            file = find_file(value, self.locate, self.document.place(path))
-            axis, places, self.hashes["scenarios"] = rows.scenarios_from_file(file, self.name)
-            self.places |= places
-            return axis
+            return self._scenarios_in_file(path, None)
+        # A scenario may be labelled `file` too, but it holds names and not a text.
+        if texts := {key.lower(): at for key, at in self.entries(path) if type(self.at(at)) is str}:
+            if "file" not in texts or len(texts) < len(value):
+                raise self.document.place(path, key=True).error(
+                    "`scenarios` is either labels with their values, or `{file, sheet}` with no other key."
+                )
+            return self._scenarios_in_file(texts["file"], texts.get("sheet"))
         columns: dict[str, list[Expression | None]] = {}
         for index, (label, scenario) in enumerate(self.entries(path)):
             for key, item in self.entries(scenario):
@@ -349,6 +356,23 @@ class CalculationReader:
                 self.places[f"scenarios.{label}.{name}"] = self.document.place(item)
                 column[index] = self.value_of(name, item)
         return Axis(len(value), {name: rows.levels_of(values) for name, values in columns.items()}, tuple(value))
+
+    def _scenarios_in_file(self, file: Path, sheet: Path | None) -> Axis:
+        written = self.at(file)
+        wanted = Wanted(advice=lambda name: f'`scenarios: {{file: {written!r}, sheet: "{name}"}}`')
+        if sheet:
+            wanted = Wanted(sheet=self.at(sheet), sheet_place=self.document.place(sheet))
+        used = {*self.parameters, *(name for expression in self.inputs.values() for name in expression.names)}
+        # These sections are parsed later, so their words stand in for the names that they use.
+        later = [self.at(self.sources[key]) for key in ("grid", "derive", "where") if key in self.sources]
+        used |= set(re.findall(r"[^\W\d]\w*", str(later)))
+        inputs = own_words() - set(_RESULTS.split()) | {"se", "clusters", "events"}
+        groups = self.choices.get("groups", (*DEFAULT_GROUPS, "cases", "controls"))
+        words = Vocabulary(self.name, lambda name: name in used or name.rpartition(".")[2] in inputs, groups)
+        path = find_file(written, self.locate, self.document.place(file))
+        axis, places, self.hashes["scenarios"] = scenarios_from_file(path, wanted, words, self.cautions)
+        self.places |= places
+        return axis
 
     def _expectations(self) -> Iterator[tuple[str, Expectation]]:
         for key, path in self.entries(self.sources.get("expect")):

@@ -1,17 +1,14 @@
 """Grids and scenarios, as axes."""
 
-import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from decimal import Decimal
-from pathlib import Path
 
 import numpy as np
 
 from powerspec import limits
 from powerspec.errors import Place
-from powerspec.spec.expressions import Expression, ExpressionError, parse
+from powerspec.spec.expressions import Expression
 from powerspec.spec.study import Axis, Levels
-from powerspec.spec.tables import is_missing, read_table
 
 
 def levels_of(values: Sequence[Expression | None]) -> Levels:
@@ -57,41 +54,6 @@ def spaced(start: float, stop: float, points: int, spacing: str, place: Place) -
     values = np.where(np.abs(snapped - values) <= 2e-15 * size, snapped + 0.0, values)
     values[0], values[-1] = start, stop
     return values
-
-
-def scenarios_from_file(path: Path, rename: Callable[[str], str]) -> tuple[Axis, dict[str, Place], str]:
-    """The axis, the place of each name, and a hash of the values. A blank cell keeps the plan's value."""
-    table = read_table(path)
-    label_column = table.find("scenario")
-    labels = [str(row + 1) for row in range(len(table.rows))] if label_column is None else table.texts(label_column)
-    seen: set[str] = set()
-    for row, label in enumerate(labels):
-        if not label or label in seen:
-            cause = f"`{label}` is used twice" if label else "the label is blank"
-            raise table.place(row, label_column or 0).error(
-                f"Row {table.lines[row]}, column `scenario`: {cause}. Give each scenario a label of its own."
-            )
-        seen.add(label)
-    levels, places = {}, {}
-    for column, title in enumerate(table.header):
-        if column == label_column:
-            continue
-        numbers = table.numbers(column, words_allowed=True)
-        others: dict[int, Expression | None] = {}
-        for row in np.flatnonzero(np.isnan(numbers)).tolist():
-            cell, where = table.rows[row][column], f"Row {table.lines[row]}, column `{title}`"
-            if cell and is_missing(cell):
-                fix = "Give a number, or leave the cell blank to keep the plan's value."
-                raise table.place(row, column).error(f"{where}: `{cell}` marks a missing value. {fix}")
-            try:
-                others[row] = parse(cell).renamed(rename) if cell else None
-            except ExpressionError as error:
-                raise table.place(row, column).error(f"{where}: {error}") from None
-            places[f"scenarios.{labels[row]}.{rename(title)}"] = table.place(row, column)
-        levels[rename(title)] = Levels(numbers, others)
-        places[f"scenarios.{rename(title)}"] = Place(table.file, table.header_line, column + 1)
-    axis = Axis(len(labels), levels, tuple(map(str, labels)))
-    return axis, places, hashlib.sha256(repr(scenario_values(axis)).encode()).hexdigest()
 
 
 def written_levels(levels: Levels) -> list[float | str | None]:

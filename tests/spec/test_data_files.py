@@ -1,5 +1,6 @@
 import numpy as np
 import openpyxl
+import pandas
 import pytest
 
 import powerspec
@@ -59,11 +60,11 @@ def test_a_workbook(write):
     book.active["C4"] = "=10*3"
     book.save(path)
     with pytest.raises(powerspec.SpecError, match=r"4:3: .*formula with no saved value"):
-        read_table(path)
+        contents(path)
 
 
 def test_a_stata_file(write):
-    pandas = pytest.importorskip("pandas", reason="needs the stata extra")
+    pytest.importorskip("pyreadstat", reason="needs the stata extra")
     frame = pandas.DataFrame(
         {"scenario": pandas.Categorical(CLEAN[0]), "sd": CLEAN[1], "dropout": np.float32(CLEAN[2])}
     )

@@ -1,0 +1,195 @@
+"""Scenarios from a data file: a label for each row, and an input in each column that is not one of notes."""
+
+import hashlib
+import re
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from powerspec.errors import Place, Problem, shorten
+from powerspec.spec.expressions import Expression, ExpressionError, parse
+from powerspec.spec.rows import scenario_values
+from powerspec.spec.schema import is_numeric, keys_of
+from powerspec.spec.study import Axis, Levels
+from powerspec.spec.tables import Table, Wanted, is_missing, read_table
+from powerspec.spec.tables.cells import is_date, is_number
+from powerspec.spec.tables.layout import are_row_numbers
+from powerspec.spec.tables.notes import is_prose
+from powerspec.spec.tables.table import DATE
+
+_NOTES = re.compile(
+    r"(note|comment|remark|source|description|rationale|reference|justification|explanation)(s|\(s\))?:?", re.IGNORECASE
+)
+_TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
+# What people call a row that keeps every value of the plan.
+_PLAN = re.compile(
+    r"(as |the )?(plan|planned|base|baseline|default|reference|primary|protocol|main|expected|central)([-_ ]case)?",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Vocabulary:
+    """What the spec makes of a column's name."""
+
+    rename: Callable[[str], str]
+    is_input: Callable[[str], bool]  # of a name that is renamed already
+    groups: Collection[str]
+
+    def knows(self, title: str) -> bool:
+        return self.is_input(self.rename(title))
+
+
+def scenarios_from_file(
+    path: Path, wanted: Wanted, words: Vocabulary, cautions: list[Problem]
+) -> tuple[Axis, dict[str, Place], str]:
+    """The axis, the place of each name, and a hash of the values. A blank cell keeps the plan's value."""
+    wanted = replace(
+        wanted,
+        is_name=lambda cell: cell.casefold() == "scenario" or words.knows(cell),
+        fits=lambda table: _holds_scenarios(table, words),
+    )
+    table = read_table(path, wanted)
+    label_column = _label_column(table)
+    labels = _labels(table, label_column)
+    levels: dict[str, Levels] = {}
+    places: dict[str, Place] = {}
+    for column in _input_columns(table, label_column, words):
+        title = table.header[column]
+        if table.headings[column].casefold() in map(str.casefold, words.groups):
+            title = f"{table.headings[column]}.{title}"
+        name = words.rename(title)
+        if name.casefold() in map(str.casefold, levels):
+            raise table.named_twice(column, title)
+        levels[name] = _levels(table, column, words)
+        places |= {f"scenarios.{labels[row]}.{name}": table.place(row, column) for row in levels[name].others}
+        places[f"scenarios.{name}"] = table.header_place(column)
+    if label_column is not None and levels:
+        _check_empty_rows(table, label_column, list(levels.values()))
+        if _TOTAL.fullmatch(labels[-1]):
+            table.warn(len(labels) - 1, label_column, "is read as a scenario. If it sums the rows above, delete it.")
+    cautions += table.cautions
+    axis = Axis(len(labels), levels, tuple(map(str, labels)))
+    return axis, places, hashlib.sha256(repr(scenario_values(axis)).encode()).hexdigest()
+
+
+def _holds_scenarios(table: Table, words: Vocabulary) -> bool:
+    """A cover sheet may list `alpha` and `power` too, but with their values beside them."""
+    return any(map(words.knows, table.header)) and not any(map(is_number, table.header))
+
+
+def _label_column(table: Table) -> int | None:
+    if (column := table.find("scenario")) is not None or table.header[0]:
+        return column
+    cells = table.texts(0)
+    if not are_row_numbers(cells) and all(cells) and len(set(cells)) == len(cells):
+        return 0
+    # R numbers its rows from 1, and pandas from 0.
+    if cells not in ([str(first + row) for row in range(len(cells))] for first in (0, 1)):
+        row = next(row for row, cell in enumerate(cells) if cell)
+        table.warn(row, 0, "is passed over, since its column has no name. To label the rows, name it `scenario`.")
+    return None
+
+
+def _labels(table: Table, column: int | None) -> list[str]:
+    if column is None:
+        return [str(row + 1) for row in range(len(table.rows))]
+    labels = table.texts(column)
+    seen: set[str] = set()
+    for row, label in enumerate(labels):
+        if not label or label in seen:
+            cause = f"`{label}` is used twice" if label else "the label is blank"
+            fix = "Give each scenario a label of its own, or remove the row if it is a note."
+            raise table.place(row, column).error(f"{table.where(row, column)}: {cause}. {fix}")
+        seen.add(label)
+    return labels
+
+
+def _input_columns(table: Table, label_column: int | None, words: Vocabulary) -> list[int]:
+    columns = [column for column in range(len(table.header)) if column != label_column]
+    known = [column for column in columns if table.header[column] and words.knows(table.header[column])]
+    # A column may also be a parameter that only the file's own expressions use.
+    waiting = list(known)
+    while waiting and len(known) < len(columns):
+        used = {name for row in table.rows for name in _names_in(row[waiting[0]], words)}
+        found = [c for c in columns if c not in known and words.rename(table.header[c]) in used]
+        known, waiting = known + found, waiting[1:] + found
+    inputs = [column for column in columns if column in known or not _is_passed_over(table, column, words)]
+    if columns and not inputs and any(table.header[column] for column in columns):
+        raise table.header_place(columns[0]).error(
+            f"No column is named for an input, such as `effect` or `sd`. Name one.{table.hint}"
+        )
+    return inputs
+
+
+def _names_in(cell: str, words: Vocabulary) -> frozenset[str]:
+    if cell and not is_number(cell):
+        with suppress(ExpressionError):
+            return parse(cell).renamed(words.rename).names
+    return frozenset()
+
+
+def _is_passed_over(table: Table, column: int, words: Vocabulary) -> bool:
+    """Whether a column that the spec has no use for holds notes. Any other is an error, here or in the design."""
+    title = table.header[column]
+    filled = {row: cells[column] for row, cells in enumerate(table.rows) if cells[column]}
+    if not title:
+        if column and all(map(is_number, filled.values())):
+            raise table.error(min(filled), column, "is in a column with no name. Name the column, or delete it.")
+        return True
+    if _NOTES.fullmatch(title):
+        return True
+    schema = (keys_of() | keys_of("design")).get(title.lower())
+    if schema and not is_numeric(schema) and title.lower() not in ("title", "study", "allocation"):
+        raise table.header_place(column).error(
+            f"`{title}` is not a number, so scenarios cannot vary it. Use `calculations`, or delete the column."
+        )
+    if title.lower() == "allocation" or 2 * sum(_is_text(cell, words) for cell in filled.values()) <= len(filled):
+        return False
+    table.warn(min(filled), column, "is text, so the column is passed over. Name it `notes` if that is meant.")
+    return True
+
+
+def _is_text(cell: str, words: Vocabulary) -> bool:
+    if is_number(cell):
+        return False
+    try:
+        return not all(map(words.knows, parse(cell).names)) or is_date(cell)
+    except ExpressionError:
+        return True
+
+
+def _levels(table: Table, column: int, words: Vocabulary) -> Levels:
+    numbers = table.numbers(column, words_allowed=True)
+    others: dict[int, Expression | None] = {}
+    for row in np.flatnonzero(np.isnan(numbers)).tolist():
+        cell = table.rows[row][column]
+        if cell and is_missing(cell):
+            fix = "Give a number, or leave the cell blank to keep the plan's value."
+            raise table.error(row, column, f"marks a missing value. {fix}")
+        # `1-dec` is arithmetic where `dec` is a parameter.
+        if is_date(cell) and not any(map(words.is_input, _names_in(cell, words))):
+            raise table.error(row, column, DATE)
+        if re.fullmatch(r"#[A-Z/0]+[!?]|Err:\d+", cell):
+            raise table.error(row, column, "is a spreadsheet's error. Mend the formula, or type the value.")
+        try:
+            others[row] = parse(cell).renamed(words.rename) if cell else None
+        except ExpressionError as error:
+            cause = f"`{shorten(cell)}` is text, not a number. Move notes to a column named `notes`."
+            is_note = is_prose(cell) and not re.search(r"[-+*/^(]", cell)
+            raise table.place(row, column).error(f"{table.where(row, column)}: {cause if is_note else error}") from None
+    return Levels(numbers, others)
+
+
+def _check_empty_rows(table: Table, label_column: int, columns: list[Levels]) -> None:
+    """A label with no values is the plan under another name, or else a note."""
+    empty = set.intersection(*({row for row, value in each.others.items() if value is None} for each in columns))
+    for row in sorted(empty):
+        label = table.rows[row][label_column]
+        is_last = row == len(table.rows) - 1
+        if not _PLAN.fullmatch(label) and (is_last or is_prose(label) or label.endswith(":")):
+            fix = "If it is a note, delete it or start it with `Note:`." if is_last else "If it is a note, delete it."
+            table.warn(row, label_column, f"has no values, so it is a scenario with those of the plan. {fix}")
