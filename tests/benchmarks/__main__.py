@@ -5,7 +5,7 @@ Each benchmark first checks that the answers agree. A peer that is not installed
 
 import sys
 
-from tests.benchmarks import peers, scale
+from tests.benchmarks import files, peers, scale
 from tests.benchmarks.timing import MissingPeer
 
 BENCHMARKS = {
@@ -20,6 +20,7 @@ BENCHMARKS = {
         peers.start_up,
         scale.ten_million_rows,
         scale.simulation_on_all_cores,
+        files.workbook_against_csv,
     )
 }
 
