@@ -11,6 +11,8 @@ from powerspec.errors import shorten
 from powerspec.output.lock import ASSUMPTIONS, Lock
 from powerspec.output.numbers import significant
 
+# No answer rests on it, the data's hash covers the rows used, and older locks count a table's footnotes in it.
+_NOT_COMPARED = "pilot.excluded"
 RELATIVE_TOLERANCE = 1e-7
 _ABSOLUTE_TOLERANCE = 1e-12
 # For assumptions that are computed, such as the points of a range.
@@ -84,7 +86,7 @@ def _same_assumption(section: str, name: str, old: Mapping[str, Any], new: Mappi
         return _same(before, after, _ASSUMPTION_TOLERANCE * _size_across_zero(levels))
     if name in ("pilot.estimate", "pilot.se") and "pilot" in old["data"] and old["data"] == new["data"]:
         return agree_closely(name, before, after)  # results of the same data, and an estimate may be 0
-    return _same(before, after)
+    return name == _NOT_COMPARED or _same(before, after)
 
 
 def changed_assumptions(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
@@ -125,7 +127,9 @@ def _same_summary(column: str, old: Any, new: Any, floor: float) -> bool:
 def changed_plan(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[Change]:
     """A column that only the newer side has is no change, so that a release may add columns."""
     before, after, floors = old["plan"] or {}, new["plan"] or {}, _floors(new)
-    changes = [Change("plan", name, before.get(name), after.get(name)) for name in before or after]
+    changes = [
+        Change("plan", name, before.get(name), after.get(name)) for name in before or after if name != _NOT_COMPARED
+    ]
     return [each for each in changes if not agree_closely(each.name, each.old, each.new, floors.get(each.name, 0))]
 
 
@@ -133,7 +137,7 @@ def changed_rows(old: Mapping[str, Any], new: Mapping[str, Any], only: set[str] 
     if old["row_count"] != new["row_count"]:
         return f"rows {old['row_count']:,} → {new['row_count']:,}"
     changed, floors = [], _floors(old)
-    compared = [name for name in old["columns"] if only is None or name in only]
+    compared = [name for name in old["columns"] if (only is None or name in only) and name != _NOT_COMPARED]
     for before, after in zip(old["rows"], new["rows"], strict=False):
         row, other = dict(zip(old["columns"], before, strict=True)), dict(zip(new["columns"], after, strict=True))
         if names := [n for n in compared if not agree_closely(n, row[n], other.get(n), floors[n])]:
@@ -144,6 +148,7 @@ def changed_rows(old: Mapping[str, Any], new: Mapping[str, Any], only: set[str] 
         rows = "sampled rows" if "summary" in old else "rows"
         return f"{len(changed):,} of {len(old['rows']):,} {rows}, first at {where}: {change}"
     was, now = old.get("summary", {}), new.get("summary", {})
+    was = {name: figures for name, figures in was.items() if name != _NOT_COMPARED}
     if names := [name for name in was if not _same_summary(name, was[name], now.get(name), floors.get(name, 0))]:
         return f"some of the {old['row_count']:,} rows, in {', '.join(names[:6])}"
     return None

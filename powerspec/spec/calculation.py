@@ -368,7 +368,9 @@ class CalculationReader:
         used |= set(re.findall(r"[^\W\d]\w*", str(later)))
         inputs = own_words() - set(_RESULTS.split()) | {"se", "clusters", "events"}
         groups = self.choices.get("groups", (*DEFAULT_GROUPS, "cases", "controls"))
-        words = Vocabulary(self.name, lambda name: name in used or name.rpartition(".")[2] in inputs, groups)
+        words = Vocabulary(
+            self.name, lambda name: name in used or name.rpartition(".")[2] in inputs, groups, self.note_typing
+        )
         path = find_file(written, self.locate, self.document.place(file))
         axis, places, self.hashes["scenarios"] = scenarios_from_file(path, wanted, words, self.cautions)
         self.places |= places

@@ -14,7 +14,7 @@ from powerspec.spec import schema
 from powerspec.spec.calculation import CalculationReader
 from powerspec.spec.document import Node, from_python, parse_yaml
 from powerspec.spec.study import Calculation, Locate, Study
-from powerspec.spec.text import decode, read_bytes
+from powerspec.spec.text import decode, encoding_doubt, read_bytes
 
 FORMAT = 1
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -32,8 +32,13 @@ def read_study(source: Source, problems: list[Problem], locate: Locate | None = 
     if isinstance(source, Mapping):
         return _study(from_python(source, Place("<mapping>")), Path, "", problems)
     path = Path(source)
-    text = decode(read_bytes(path, limits.SPEC_BYTES), str(path))
-    return _study(parse_yaml(text, str(path), problems), locate or path.parent.joinpath, text, problems)
+    content = read_bytes(path, limits.SPEC_BYTES)
+    text = decode(content, str(path))
+    study = _study(parse_yaml(text, str(path), problems), locate or path.parent.joinpath, text, problems)
+    if (doubt := encoding_doubt(content, str(path))) is None:
+        return study
+    name, first = next(iter(study.calculations.items()))
+    return replace(study, calculations={**study.calculations, name: replace(first, cautions=(doubt, *first.cautions))})
 
 
 def looks_like_spec(path: Path) -> bool:

@@ -23,6 +23,7 @@ from powerspec.spec.tables.table import DATE
 _NOTES = re.compile(
     r"(note|comment|remark|source|description|rationale|reference|justification|explanation)(s|\(s\))?:?", re.IGNORECASE
 )
+_ROWS_DOUBTED = 200
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 # What people call a row that keeps every value of the plan.
 _PLAN = re.compile(
@@ -38,6 +39,7 @@ class Vocabulary:
     rename: Callable[[str], str]
     is_input: Callable[[str], bool]  # of a name that is renamed already
     groups: Collection[str]
+    note_typing: Callable[[str, Expression, Place], None]
 
     def knows(self, title: str) -> bool:
         return self.is_input(self.rename(title))
@@ -66,6 +68,7 @@ def scenarios_from_file(
             raise table.named_twice(column, title)
         levels[name] = _levels(table, column, words)
         places |= {f"scenarios.{labels[row]}.{name}": table.place(row, column) for row in levels[name].others}
+        _note_typing(table, column, name, levels[name], words)
         places[f"scenarios.{name}"] = table.header_place(column)
     if label_column is not None and levels:
         _check_empty_rows(table, label_column, list(levels.values()))
@@ -182,6 +185,18 @@ def _levels(table: Table, column: int, words: Vocabulary) -> Levels:
             is_note = is_prose(cell) and not re.search(r"[-+*/^(]", cell)
             raise table.place(row, column).error(f"{table.where(row, column)}: {cause if is_note else error}") from None
     return Levels(numbers, others)
+
+
+def _note_typing(table: Table, column: int, name: str, levels: Levels, words: Vocabulary) -> None:
+    """The cells get the same warnings as the spec's own values. A long column's first few stand for the rest."""
+    for row, cells in enumerate(table.rows[:_ROWS_DOUBTED]):
+        typed = levels.others.get(row)
+        if row not in levels.others:
+            number = float(levels.numbers[row])
+            text = f"{100 * number:g}%" if cells[column].endswith(("%", "％")) else f"{number:g}"
+            typed = replace(Expression.of(number), text=text)
+        if typed:
+            words.note_typing(name, typed, table.place(row, column))
 
 
 def _check_empty_rows(table: Table, label_column: int, columns: list[Levels]) -> None:

@@ -178,3 +178,11 @@ def test_a_lock_holds_enough_to_solve_each_change_alone(cli, write, name):
     next(iter(lock["calculations"].values()))["inputs"].update(alpha=0.001, power=0.99)
     text = cli("diff", ROOT / f"specs/{name}.lock.json", write(json.dumps(lock), LOCK)).stdout
     assert len(re.findall(r": total \d+ → \d+", text)) == 2
+
+
+def test_a_note_under_a_pilots_table_fails_no_lock_that_counted_it_as_a_row(cli, write):
+    write("arm,y\na,2\na,4\nb,1\nb,7\nSource: the pilot,\n", "pilot.csv")
+    pilot = "kind: influence\n  pilot: {file: pilot.csv, outcome: y, group: arm, first: a, statistic: mean_difference}"
+    cli("lock", write(SPEC.replace("family: normal\n  sd: 30", pilot)))
+    edit_lock(lambda lock, main: [main[section].update({"pilot.excluded": 1}) for section in ("inputs", "plan")])
+    cli("check", "study.yaml")

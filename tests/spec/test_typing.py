@@ -183,3 +183,14 @@ def test_a_guess_is_pointed_to_the_right_key(spec, words):
 def test_null_is_a_name_like_any_other(write):
     path = write(SPEC + "scenarios: {null: {effect: 1}, other: null}\n")
     assert list(powerspec.run(path).calculations["main"].columns["scenario"]) == ["null", "other"]
+
+
+def test_the_cells_of_a_scenarios_file_get_the_same_warnings(cli, write):
+    write("scenario,effect,b.median\nlow,25%,9\nwide,0.7,10-15\n", "rows.csv")
+    path = write(yaml.safe_dump(spec_of(SURVIVAL, effect=0.7, scenarios="rows.csv")))
+    warnings = cli("run", path).stderr
+    assert "rows.csv:2:2: warning: `effect: 25%`" in warnings and "rows.csv:3:3: warning: `10-15`" in warnings
+
+
+def test_a_spec_in_another_code_page_is_doubted(cli, write):
+    assert "Shift-JIS" in cli("run", write(SPEC.replace("Étude pilote", "艇館表ェサオゲ"), encoding="cp932")).stderr
