@@ -24,7 +24,8 @@ def labelled(request):
 
 
 @pytest.mark.parametrize(
-    "labels", [{}, {2: "No pain", 9: "Worst pain"}, {2: "Mild", 3: "Mild"}, {x: str(10 * x) for x in range(10)}]
+    "labels",
+    [{}, {2: "No pain", 9: "Worst pain"}, {2: "Mild", 3: "Mild", 9: "Severe"}, {x: str(10 * x) for x in range(10)}],
 )
 def test_value_labels_change_no_number(cli, labelled, labels):
     path = labelled({"pain": labels} if labels else {})
@@ -48,6 +49,35 @@ def test_a_label_that_is_the_other_code(labelled):
 def test_a_code_labelled_as_missing(labelled):
     found, warnings = pilot(labelled({"pain": {9: "Refused"}}), first=0)
     assert found == CLEAN and "`9` has the label `Refused`" in warnings
+
+
+def coded(values, labels):
+    frame = pandas.DataFrame({"arm": [row % 2 for row in range(len(values))], "pain": values})
+    pyreadstat.write_dta(frame, "pilot.dta", variable_value_labels={"pain": labels})
+    found, warnings = pilot("pilot.dta", first=0)
+    assert found[1] == len(values)
+    return {code for code, label in labels.items() if f"`{code}` has the label `{label}`" in warnings}
+
+
+@pytest.mark.parametrize(
+    ("values", "labels", "doubted"),
+    [
+        ([3, 5, 4, 7, 2, 99], {99: "Lost to follow-up"}, {99}),
+        ([3, 5, 4, 7, 2, 8], {8: "keine Angabe"}, {8}),
+        ([3, 5, 4, 7, 2, 0], {0: "Died"}, {0}),
+        ([3, 5, 4, 7, 98, 99], {98: "Died", 99: "Withdrew"}, {98, 99}),
+        ([3, 5, 4, 70, -1, 99], {-1: "Died", 99: "Withdrew"}, {-1, 99}),
+        ([0, 5, 40, 70, 85, 99], {0: "None", 99: "Withdrew"}, {0, 99}),
+        ([0, 5, 4, 7, 10, 99], {0: "None", 10: "Worst", 99: "Withdrew"}, {99}),
+        ([1, 2, 4, 3, 5, 9], {1: "None", 9: "Withdrew"}, {9}),
+        ([1, 2, 3, 1, 2, 9], {1: "Mild", 2: "Moderate", 3: "Severe", 9: "Perdu de vue"}, {9}),
+        ([0, 2, 5, 7, 8, 10], {0: "None", 5: "Moderate", 10: "Worst"}, set()),
+        ([-3, 0, 1, 2, 1, 3], {-3: "Much worse", 3: "Much better"}, set()),
+        ([0, 25, 50, 0, 25, 100], {0: "None", 25: "Some", 50: "Half", 100: "All"}, set()),
+    ],
+)
+def test_a_labelled_code_is_doubted_unless_it_anchors_a_scale(values, labels, doubted):
+    assert coded(values, labels) == doubted
 
 
 def test_values_that_spss_declares_missing():

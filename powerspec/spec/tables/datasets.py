@@ -13,7 +13,8 @@ import numpy as np
 
 from powerspec import limits
 from powerspec.errors import Place
-from powerspec.spec.tables.cells import Labelled, Stored, is_missing, stored
+from powerspec.spec.tables.cells import Labelled, Stored, stored
+from powerspec.spec.tables.labels import doubtful_codes
 from powerspec.spec.tables.sheet import check_cells
 from powerspec.spec.tables.table import Table
 
@@ -34,10 +35,6 @@ _OPENINGS = {
     b"HEADER RECORD*******LIB": ".xpt",
 }
 _DATE_FORMAT = re.compile(r"%-?(t[cCdwmqh]|d)|[AEJS]?DATE|D?TIME|YYMMDD|DDMMYY|MMDDYY|MONYY|[EB]8601|IS8601")
-_NO_ANSWER = re.compile(
-    r"missing|refused|unknown|(don.?t|do not) know|not (applicable|known|done|recorded|answered)|no (answer|response)",
-    re.IGNORECASE,
-)
 
 
 def dataset_format(path: Path, content: bytes) -> str | None:
@@ -84,7 +81,20 @@ def _column(values: list[Any], name: str, about: Any) -> list[str]:
     is_single = about.readstat_variable_types[name] == "float"
     is_date = bool(_DATE_FORMAT.match(about.original_variable_types.get(name) or ""))
     cells = {value: _cell(value, labels, is_single, is_date) for value in set(values)}
+    if labels and not is_date:
+        _doubt_codes(cells, labels)
     return [cells.get(value, "") for value in values]
+
+
+def _doubt_codes(cells: Mapping[Any, str], labels: Mapping[Any, str]) -> None:
+    numbers = {value: cell for value, cell in cells.items() if isinstance(cell, Stored)}
+    # Stata's `.a` may have a label too.
+    codes = {
+        code: label.strip() for code, label in labels.items() if isinstance(code, int | float) and np.isfinite(code)
+    }
+    for code in doubtful_codes(numbers, codes) & numbers.keys():
+        cell = numbers[code]
+        cell.doubt = f"has the label `{cell.label}`, and is read as a number. If it is not one, recode it as missing."
 
 
 def _cell(value: Any, labels: Mapping[Any, str], is_single: bool, is_date: bool) -> str:
@@ -103,6 +113,4 @@ def _cell(value: Any, labels: Mapping[Any, str], is_single: bool, is_date: bool)
         cell.label = label
         if is_date:
             cell.doubt = "is formatted as a date or a time, and is read as the number that stands for it."
-        elif _NO_ANSWER.match(label) and not is_missing(label):
-            cell.doubt = f"has the label `{label}`, and is read as a number. If it is not one, recode it as missing."
     return cell

@@ -22,6 +22,7 @@ from powerspec.spec.tables.cells import (
 from powerspec.spec.tables.sheet import Address
 
 DATE = "is a date or a time, not a number. If a spreadsheet changed it, format the cell as a number and type it again."
+_MOST_DOUBTS = 5
 _UNSAVED = (
     "is a formula with no saved value, or only a placeholder. "
     "Open the workbook in a spreadsheet, recalculate it and save it, or type the value."
@@ -122,10 +123,12 @@ class Table:
             if not words_allowed and not is_missing(found[row]):
                 other = "is not a number. Correct it, or leave it blank if it is missing."
                 raise self.error(row, column, DATE if is_date(found[row]) else other)
+        doubts: dict[str, int] = {}
         for row, cell in enumerate(found):
             if isinstance(cell, Stored) and cell.doubt:
-                self.warn(row, column, cell.doubt)
-                break
+                doubts.setdefault(cell.doubt, row)
+        for doubt, row in list(doubts.items())[:_MOST_DOUBTS]:
+            self.warn(row, column, doubt)
         self._check_percentages(column, values)
         return values
 
