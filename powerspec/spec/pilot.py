@@ -12,6 +12,7 @@ from powerspec.errors import Place, Problem, did_you_mean, listing
 from powerspec.spec.summaries import without_summaries
 from powerspec.spec.tables import Table, Wanted, is_missing, read_table
 from powerspec.spec.tables.cells import label_of
+from powerspec.spec.tables.strays import without_strays
 from powerspec.stats import pilots
 
 _LINKS = {"somers_d": ("identity", "atanh"), "mean_difference": ("identity",), "geometric_mean_ratio": ("log",)}
@@ -37,7 +38,8 @@ def read_pilot(
     table = read_table(path, replace(wanted, sheet=keys.get("sheet"), sheet_place=places.get("pilot.sheet")))
     column = table.require(keys["outcome"], places["pilot.outcome"])
     group_column = table.require(keys["group"], places["pilot.group"])
-    table = without_summaries(table, column, group_column)
+    kept = without_summaries(table, column, group_column)
+    table = without_strays(kept, column, group_column, set(table.lines) - set(kept.lines))
     groups, outcome = table.cells(group_column), _outcome(table, column)
     level_of = {cell: _level(cell) for cell in dict.fromkeys(groups) if not is_missing(cell)}
     complete = ~np.isnan(outcome) & np.array([cell in level_of for cell in groups], dtype=bool)

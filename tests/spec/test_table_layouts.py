@@ -86,6 +86,44 @@ def test_answers_and_names_are_not_summaries(csv, words):
     assert pilot(csv("other,arm,pain\n" + "".join(lines))) == (CLEAN, "")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        WITH_IDS + "SDs,a,1\nSDs,b,2\n",
+        WITH_IDS + "Ave,a,3\nAve,b,7\nRange,a,2-4\nRange,b,5-9\n",
+        WITH_IDS + "Mean,a,3\nMean,b,7\nIQR,a,1.5\nIQR,b,2.5\n",
+        WITH_IDS + "Summary,,\n,a,3\n,b,7\n",
+        "id,arm,pain\nP1,a,3\nP2,a,4\nP3,a,2\n,a,9\nP4,b,5\nP5,b,7\nP6,b,9\n,b,21\n",
+        "name,arm,pain\nAnn,a,3\nBo,a,4\nCy,a,2\nDi,b,5\nEd,b,7\nFay,b,9\nSnitt,a,3\nSnitt,b,7\n",
+    ],
+)
+def test_summaries_under_any_label_are_left_out(csv, text):
+    found, warnings = pilot(csv(text))
+    assert found == CLEAN and "taken for a summary" in warnings and "is counted" not in warnings
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        (WITH_IDS + "CV%,a,33\nCV%,b,29\n", "has `CV%` where the other rows have an id"),
+        (WITH_IDS + "Q1,a,2.5\nQ1,b,6\n", "has `Q1` where"),
+        (WITH_IDS + ",a,3\n,b,7\n", "no id and is the mean"),
+        (WITH_IDS + "Mean,a,3\nMean,b,7\n7,a,1.5\n8,b,2.5\n", "follows a summary"),
+        (PILOT_CSV + "a,9\nb,21\n", "is the sum of the rows"),
+        (PILOT_CSV.replace("b,7", "b,4") + "a,3\nb,6\n", "is the mean of the rows"),
+    ],
+)
+def test_one_sign_of_a_summary_keeps_the_row_with_a_warning(csv, text, sign):
+    found, warnings = pilot(csv(text))
+    assert found[1] == 8 and sign in warnings and warnings.count("counted as a participant") == 1
+
+
+def test_a_gap_in_a_measurement_and_a_value_at_the_mean_are_no_signs(csv):
+    lines = (f"{age},{arm},{pain}\n" for age, (arm, pain) in zip([61, 45, "", 70, 52, 38], ROWS, strict=True))
+    assert pilot(csv("age,arm,pain\n" + "".join(lines))) == (CLEAN, "")
+    assert pilot(csv(WITH_IDS + "7,a,3\n8,b,7\n"))[1] == ""
+
+
 def test_a_level_may_be_called_total(csv):
     with pytest.raises(SpecError, match="must have two levels"):
         pilot(csv(PILOT_CSV + "Total knee,4\n" * 3))
