@@ -9,8 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from powerspec.errors import Place, Problem, shorten
+from powerspec.errors import Place, Problem, closest, shorten
 from powerspec.spec.expressions import Expression, ExpressionError, parse
+from powerspec.spec.hints import hint_for
 from powerspec.spec.rows import scenario_values
 from powerspec.spec.schema import is_numeric, keys_of
 from powerspec.spec.study import Axis, Levels
@@ -20,9 +21,15 @@ from powerspec.spec.tables.layout import are_row_numbers
 from powerspec.spec.tables.notes import is_prose
 from powerspec.spec.tables.table import DATE
 
-_NOTES = re.compile(
-    r"(note|comment|remark|source|description|rationale|reference|justification|explanation)(s|\(s\))?:?", re.IGNORECASE
+_NOTE = r"(note|comment|remark|source|description|rationale|reference|justification|explanation)(s|\(s\))?"
+_NOTES = re.compile(rf"{_NOTE}:?", re.IGNORECASE)
+# These head notes only if words stand below them: `SD source`, but not `Reference rate`.
+_ABOUT = re.compile(
+    rf"(.*[ _])?({_NOTE}|why|(reason|citation|detail)s?)([ _](of|on|for|about)[ _].*)?[:?]?", re.IGNORECASE
 )
+# A number with a unit, or a ratio.
+_QUANTITY = re.compile(r"[-+~≈<>≤≥$£€]? ?\.?\d\S*( \S+){0,2}")
+_RATIO = re.compile(r"(\d[\d.]*) ?(?::|to) ?(\d[\d.]*)")
 _ROWS_DOUBTED = 200
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?", re.IGNORECASE)
 # What people call a row that keeps every value of the plan.
@@ -60,9 +67,7 @@ def scenarios_from_file(
     levels: dict[str, Levels] = {}
     places: dict[str, Place] = {}
     for column in _input_columns(table, label_column, words):
-        title = table.header[column]
-        if table.headings[column].casefold() in map(str.casefold, words.groups):
-            title = f"{table.headings[column]}.{title}"
+        title = _title(table, column, words)
         name = words.rename(title)
         if name.casefold() in map(str.casefold, levels):
             raise table.named_twice(column, title)
@@ -81,7 +86,17 @@ def scenarios_from_file(
 
 def _holds_scenarios(table: Table, words: Vocabulary) -> bool:
     """A cover sheet may list `alpha` and `power` too, but with their values beside them."""
-    return any(map(words.knows, table.header)) and not any(map(is_number, table.header))
+    titles = [_title(table, column, words) for column in range(len(table.header))]
+    return any(map(words.knows, titles)) and not any(map(is_number, table.header))
+
+
+def _title(table: Table, column: int, words: Vocabulary) -> str:
+    """In a header of two rows, the group may be above its inputs or below one."""
+    heading, title = table.headings[column], table.header[column]
+    groups = {group.casefold() for group in words.groups}
+    if heading.casefold() in groups:
+        return f"{heading}.{title}"
+    return f"{title}.{heading}" if title.casefold() in groups and words.knows(heading) else title
 
 
 def _label_column(table: Table) -> int | None:
@@ -113,7 +128,7 @@ def _labels(table: Table, column: int | None) -> list[str]:
 
 def _input_columns(table: Table, label_column: int | None, words: Vocabulary) -> list[int]:
     columns = [column for column in range(len(table.header)) if column != label_column]
-    known = [column for column in columns if table.header[column] and words.knows(table.header[column])]
+    known = [column for column in columns if table.header[column] and words.knows(_title(table, column, words))]
     # A column may also be a parameter that only the file's own expressions use.
     waiting = list(known)
     while waiting and len(known) < len(columns):
@@ -140,7 +155,7 @@ def _is_passed_over(table: Table, column: int, words: Vocabulary) -> bool:
     title = table.header[column]
     filled = {row: cells[column] for row, cells in enumerate(table.rows) if cells[column]}
     if not title:
-        if column and all(map(is_number, filled.values())):
+        if column and all(is_number(cell) or _QUANTITY.fullmatch(cell) for cell in filled.values()):
             raise table.error(min(filled), column, "is in a column with no name. Name the column, or delete it.")
         return True
     if _NOTES.fullmatch(title):
@@ -152,8 +167,51 @@ def _is_passed_over(table: Table, column: int, words: Vocabulary) -> bool:
         )
     if title.lower() == "allocation" or 2 * sum(_is_text(cell, words) for cell in filled.values()) <= len(filled):
         return False
-    table.warn(min(filled), column, "is text, so the column is passed over. Name it `notes` if that is meant.")
-    return True
+    are_words = not any(_QUANTITY.fullmatch(cell) for cell in filled.values())
+    if are_words and _ABOUT.fullmatch(title):
+        return True
+    advice = _advice(title, filled[min(filled)], words)
+    if are_words and not advice and all(is_prose(cell) and cell.count(" ") > 2 for cell in filled.values()):
+        fix = "If it holds an input, give it that name and numbers; if notes, name it `notes`."
+        table.warn(min(filled), column, f"is a sentence, so the column changes no result. {fix}")
+        return True
+    advice = advice or "Name it for an input and give it numbers. If it changes nothing in the study, name it `notes`."
+    raise table.header_place(column).error(
+        f"The column `{shorten(title)}`, which holds `{shorten(filled[min(filled)])}`, is not an input. {advice}"
+    )
+
+
+def _advice(title: str, cell: str, words: Vocabulary) -> str:
+    """What to write for a column that looks like an input under another name. Blank if it does not."""
+    name = re.sub(r"\s*[(\[].*", "", title)
+    for word in (name, *(part for part in re.split(r"[\W_]+", name) if len(part) > 1)):
+        hint = hint_for(word, kind="parallel")
+        if word.casefold() == "allocation" or "`allocation`" in hint:
+            return _allocation_advice(cell, words)
+        # A hint whose whole advice is to write the value under another key names the column too.
+        renamed = re.match(
+            r"Write `(\w+): <value>` (under `design`|at the top level)(\.|, for)", hint_for(word, "<value>")
+        )
+        meant = renamed[1] if renamed else "" if hint else word if words.knows(word) else closest(word, _numeric_keys())
+        if meant:
+            return f"If it is `{words.rename(meant)}`, give it that name, and write numbers without units."
+        if hint:
+            return f"{hint} To compare choices that are not numbers, use `calculations`."
+    return _allocation_advice(cell, words) if _RATIO.fullmatch(cell) else ""
+
+
+def _numeric_keys() -> list[str]:
+    return [key for key, schema in (keys_of() | keys_of("design")).items() if is_numeric(schema)]
+
+
+def _allocation_advice(cell: str, words: Vocabulary) -> str:
+    first, second, *_ = [*words.groups, "control", "control"]
+    ratio = _RATIO.fullmatch(cell)
+    a, b = ratio.groups() if ratio else ("2", "1")
+    return (
+        f"For the groups' sizes, give each group a column of numbers: {a}:{b} is {a} under `{first}.allocation` "
+        f"and {b} under `{second}.allocation`."
+    )
 
 
 def _is_text(cell: str, words: Vocabulary) -> bool:
@@ -173,6 +231,8 @@ def _levels(table: Table, column: int, words: Vocabulary) -> Levels:
         if cell and is_missing(cell):
             fix = "Give a number, or leave the cell blank to keep the plan's value."
             raise table.error(row, column, f"marks a missing value. {fix}")
+        if _RATIO.fullmatch(cell) and "allocation" in _title(table, column, words).casefold():
+            raise table.error(row, column, f"is a ratio, not a number. {_allocation_advice(cell, words)}")
         # `1-dec` is arithmetic where `dec` is a parameter.
         if is_date(cell) and not any(map(words.is_input, _names_in(cell, words))):
             raise table.error(row, column, DATE)

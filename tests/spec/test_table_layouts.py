@@ -167,13 +167,13 @@ def test_a_title_in_two_cells(cli, csv, title):
     assert cli(*POWERCAL, "--sdinf", "pain", "--data", path).stdout.startswith("arm,pain,n\n")
 
 
-@pytest.mark.parametrize("name", ["notes", "Note", "Comments", "source", ""])
+@pytest.mark.parametrize("name", ["notes", "Note", "Comments", "source", "SD source", "why", ""])
 def test_a_column_of_notes(csv, name):
     assert scenarios(csv(f"scenario,sd,{name}\nlow,20,from Smith 2020\nhigh,40,\n")) == (LOW_HIGH, "")
 
 
 def test_other_columns_of_scenarios_are_never_passed_over_in_silence(csv):
-    assert "`from Smith` is text" in scenarios(csv("sd,why\n20,from Smith\n"))[1]
+    assert "is a sentence" in scenarios(csv("sd,basis\n20,as in the pilot study\n"))[1]
     for text, words in [
         ("sd,test\n20,welch\n", "cannot vary"),
         ("sd,\n20,5\n", "no name"),
@@ -181,6 +181,28 @@ def test_other_columns_of_scenarios_are_never_passed_over_in_silence(csv):
     ]:
         with pytest.raises(SpecError, match=words):
             scenarios(csv(text))
+
+
+@pytest.mark.parametrize(
+    ("title", "cell", "advice"),
+    [
+        ("Allocation ratio", "3:1", "3 under `treatment.allocation`"),
+        ("ratio", "2:1", "`treatment.allocation`"),
+        ("allocation", "3:2", "2 under `control.allocation`"),
+        ("Split", "2:1", "`treatment.allocation`"),
+        ("Randomisation scheme", "two to one for the new drug", "`treatment.allocation`"),
+        ("tails", "one-sided", "`sides: 1`"),
+        ("st dev", "12 mmHg", "If it is `sd`"),
+        ("SD (mmHg)", "about 12", "If it is `sd`"),
+        ("attrition", "20 pct", "If it is `dropout`"),
+        ("Reference rate", "20 pct", "`mean`"),
+        ("Streuung", "12 mmHg", "Name it for an input"),
+        ("", "12 mmHg", "no name"),
+    ],
+)
+def test_an_input_under_another_name_is_not_taken_for_notes(csv, title, cell, advice):
+    with pytest.raises(SpecError, match=advice):
+        scenarios(csv(f"scenario,effect,{title}\na,5,{cell}\n"))
 
 
 def test_a_parameter_may_have_the_name_of_a_notes_column(csv):

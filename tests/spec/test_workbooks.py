@@ -53,6 +53,14 @@ def test_a_group_merged_above_its_inputs():
     assert scenarios(workbook(["A1:A2", "B1:C1"], S=rows), "control.allocation")[0] == {"a": 2}
 
 
+@pytest.mark.parametrize("merged", [["A1:A2", "B1:C1"], ["B1:C1"]])
+def test_an_input_merged_above_its_groups(merged):
+    path = workbook(merged, S=[["scenario", "SD", None], [None, "Treatment", "control"], ["a", 20, 25]])
+    design = {"family": "normal", "groups": {"treatment": {"sd": 30}, "control": {"sd": 30}}}
+    assert scenarios(path, "treatment.sd", design=design)[0] == {"a": 20}
+    assert scenarios(path, "control.sd", design=design)[0] == {"a": 25}
+
+
 def test_a_name_merged_over_two_columns():
     assert scenarios(workbook(["B1:C1", "B2:C2"], S=[["scenario", "sd", None, "effect"], ["a", 50, None, 9]])) == (
         {"a": 50},
