@@ -6,6 +6,7 @@ from powerspec.errors import Place, did_you_mean, listing
 from powerspec.output.commands import command_line
 from powerspec.output.files import write_atomically
 from powerspec.resources import resource
+from powerspec.spec.editor import editor_text
 
 _STARTERS = {path.stem: path for path in sorted((resource("templates") / "starters").glob("*.yaml"))}
 _OTHER_NAMES = {"parallel": "means", "normal": "means", "bernoulli": "proportions", "poisson": "rates"}
@@ -34,6 +35,6 @@ def command(design: str, output: Path | None) -> None:
         return
     if output.exists():
         raise Place(str(output)).error("This file exists already. Choose another name.")
-    write_atomically(output.with_name(_SCHEMA_COPY), schema.read_bytes())
+    write_atomically(output.with_name(_SCHEMA_COPY), editor_text().encode())
     write_atomically(output, text.encode())
     click.echo(f"Wrote {output}. Edit it, then run: {command_line('run', output)}")

@@ -11,7 +11,7 @@ from powerspec.designs.model import BLANK, Model, Refused
 from powerspec.errors import closest, did_you_mean
 from powerspec.spec.calculation import own_words
 from powerspec.spec.expressions import Expression
-from powerspec.spec.hints import hint_for
+from powerspec.spec.hints import why_unused
 from powerspec.spec.reader import same_quantity
 from powerspec.spec.study import Calculation
 from powerspec.stats.ranges import PROBABILITY, REAL, SHARE_LOST
@@ -24,21 +24,6 @@ KINDS: dict[str, Callable[[Model], Test]] = {
     "matched": matched.build,
     "dose_response": dose_response.build,
     "survival": survival.build,
-}
-
-_NEEDS = {
-    "margin": "`hypothesis: noninferiority`, `superiority` or `equivalence`",
-    "better": "`hypothesis: noninferiority` or `superiority`",
-    "half_width": "`hypothesis: precision`",
-    "direction": "`solve: effect`, or `sides: 1`",
-    "df": "`test: t` or `test: shifted_t`",
-    "covariates": "`r_squared`",
-    "exponent": "`link: power`",
-    "tail": "`tail_ratio`",
-    "sdinf": "`kind: influence`",
-    "pilot": "`kind: influence`",
-    "gamma": "`spending: hwang_shih_decani`",
-    "rho": "`spending: kim_demets`",
 }
 
 
@@ -143,15 +128,13 @@ def _check_all_used(model: Model) -> None:
 
 
 def _unused(model: Model, name: str) -> str:
-    first, last = name.partition(".")[0], name.rpartition(".")[2]
+    last = name.rpartition(".")[2]
     if name in model.calculation.choices or name in model.calculation.inputs or last in own_words():
         own = [f"{group}.{name}" for group in model.groups]
         if own and all(other in model.inputs for other in own):
             return f"`{name}` is not used, because every group has its own. Remove it, or name the group: `{own[0]}`."
-        if need := _NEEDS.get(last, _NEEDS.get(first)):
-            return f"`{name}` is not used by this design; it goes with {need}. Add that, or remove it."
         written = model.calculation.inputs.get(name)
-        hint = hint_for(last, written.text if written else "", model.choices["kind"])
+        hint = why_unused(name, written.text if written else "", model.choices["kind"])
         stated = ", ".join(f"{key}: {model.choices[key]}" for key in ("kind", "family", "test") if key in model.choices)
         meant = closest(
             name, [other for other in model.inputs if not model.has(other)] if "." not in name else model.inputs
@@ -160,6 +143,6 @@ def _unused(model: Model, name: str) -> str:
             hint
             or (f"Did you mean `{meant}`?" if meant else "If the study has it, the design is not yet the right one.")
         )
-    hint = hint_for(name, kind=model.choices["kind"])
+    hint = why_unused(name, "", model.choices["kind"])
     hint = hint or did_you_mean(name, model.inputs, "Use it in an expression, or remove it.")
     return f"`{name}` is not an input of this design, and no expression uses it. {hint}"

@@ -10,11 +10,13 @@ from typing import Any
 
 from powerspec import limits
 from powerspec.errors import Place, Problem, SpecError
-from powerspec.spec import schema
+from powerspec.spec import checking, parts
 from powerspec.spec.calculation import CalculationReader
 from powerspec.spec.document import Node, from_python, parse_yaml
+from powerspec.spec.schema import keys_of
 from powerspec.spec.study import Calculation, Locate, Study
 from powerspec.spec.text import decode, encoding_doubt, read_bytes
+from powerspec.spec.values import ValueReader
 
 FORMAT = 1
 Source = str | os.PathLike[str] | Mapping[str, Any]
@@ -78,15 +80,15 @@ def _check_format(root: Node) -> None:
 
 def _study(root: Node, locate: Locate, text: str, problems: list[Problem]) -> Study:
     _check_format(root)
-    document = schema.check(root, problems)
+    document = checking.check(root, problems)
     data = document.data
-    inherited: dict[str, schema.Path] = {key: (key,) for key in data if key not in _STUDY_KEYS}
+    inherited: dict[str, checking.Path] = {key: (key,) for key in data if key not in _STUDY_KEYS}
     sections = data.get("calculations", {"main": {}})
     if not isinstance(sections, dict):
         raise SpecError([])
     calculations = {}
     for name, own in sections.items():
-        if isinstance(own, schema.Broken):
+        if isinstance(own, checking.Broken):
             raise SpecError([])
         own, path = own or {}, ("calculations", name)
         several = "calculations" in data
@@ -147,17 +149,19 @@ def _with_setting(
     calculation: Calculation, written: str, text: str, place: Place, problems: list[Problem]
 ) -> tuple[Calculation, bool]:
     key = written.lower().removeprefix("design.")
-    schemas = schema.keys_of() | schema.keys_of("design")
-    schemas |= {f"simulate.{name}": value for name, value in schema.keys_of("simulate").items()}
+    kind = calculation.choices.get("kind", parts.default_kind())
+    schemas = keys_of(kind=kind) | keys_of("design", kind=kind)
+    schemas |= {f"simulate.{name}": value for name, value in keys_of("simulate").items()}
     if key in schemas and {"enum", "boolean", "integer"} & {*schemas[key], str(schemas[key].get("type"))}:
-        spec: dict[str, Any] = {key: text} if key in schema.keys_of() else {"design": {key: text}}
+        spec: dict[str, Any] = {key: text} if key in keys_of() else {"design": {"kind": kind, key: text}}
         if key.startswith("simulate."):
             spec = {"simulate": {"seed": 0, key.partition(".")[2]: text}}
-        other = _study(from_python({"powerspec": 1, "design": {}, "solve": "n"} | spec, place), Path, "", problems)
+        spec = {"powerspec": 1, "design": {"kind": kind}, "solve": "n"} | spec
+        other = _study(from_python(spec, place), Path, "", problems)
         choices = {name: value for name, value in other.calculations["main"].choices.items() if name == key}
         places = {**calculation.places, key: place}
         return replace(calculation, choices={**calculation.choices, **choices}, places=places), True
-    reader = CalculationReader(schema.Document({"value": text}, {("value",): place}), {}, Path, problems)
+    reader = ValueReader(checking.Document({"value": text}, {("value",): place}), {}, Path, problems)
     reader.parameters = list(calculation.parameters)
     reader.user_words += [*calculation.choices.get("groups", ()), *calculation.choices.get("strata", ())]
     name = reader.name(written)

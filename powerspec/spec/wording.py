@@ -1,0 +1,106 @@
+"""Words what is wrong with a key, a choice or a type, offering only what the design's kind takes."""
+
+import re
+from typing import Any
+
+from powerspec import limits
+from powerspec.errors import closest, did_you_mean, listing, shorten
+from powerspec.spec.bundle import types_of
+from powerspec.spec.document import Node
+from powerspec.spec.hints import hint_for, where_it_belongs, whose_key
+from powerspec.spec.parts import Schema
+from powerspec.spec.schema import is_numeric, offered
+
+Path = tuple[str | int, ...]
+
+_TYPES = {
+    "object": "keys and values",
+    "array": "a list such as [1, 2]",
+    "string": "text",
+    "number": "a number",
+    "integer": "a whole number",
+    "boolean": "`true` or `false`",
+}
+
+
+def _is_in_an_expression(name: str, node: Node | None) -> bool:
+    if node is None or not isinstance(node.value, list):
+        return bool(node and isinstance(node.value, str) and name in re.findall(r"[\w.]+", node.value))
+    items: Any = node.value
+    if node.is_mapping:
+        items = [value for key, value in items if key.value not in ("title", "outcome", "rationale", "label")]
+    return any(_is_in_an_expression(name, item) for item in items)
+
+
+def unknown_key(name: str, item: Node, schema: Schema, path: Path, kind: str, root: Node) -> tuple[str, str]:
+    """The message, and the key that a slip of the pen stands for."""
+    start = f"`{shorten(name)}` is not a key " + (f"of `{path[-1]}`." if path else "at the top level.")
+    known = offered(schema)
+    meant = closest(name, known) or ""
+    if home := where_it_belongs(name.lower(), kind):
+        return f"{start} {home}", ""
+    within = path[2:] if path[:1] == ("calculations",) else path
+    # In a section such as `cluster`, a near miss of its few keys is likelier than a guess at the format.
+    is_slip = bool(meant) and len(within) == 2
+    if within[:1] in ((), ("design",)) and not is_slip:
+        value = shorten(item.value) if isinstance(item.value, str) else ""
+        if advice := f"{whose_key(name.lower(), kind)} {hint_for(name, value, kind)}".strip():
+            return f"{start} {advice}", ""
+    if meant:
+        return f"{start} Did you mean `{meant}`?", meant
+    if re.fullmatch(r"\w+:\S+", name):
+        return f"{start} Put a space after the colon.", ""
+    if not path and _is_in_an_expression(name, root):
+        return f"{start} A name of your own goes under `parameters`.", ""
+    return f"{start} {'Its' if path else 'The'} keys are {listing(known, 'and')}.", ""
+
+
+def unknown_choice(text: str, word: str, schema: Schema, key: str, kind: str) -> str:
+    """`word` is the text in the schema's spelling."""
+    choices = offered(schema)
+    advice = hint_for(word, kind=kind, under=key)
+    if not advice and (whose := whose_key(key, kind)):
+        return f"`{key}` is not a key of `kind: {kind}`. {whose}"
+    advice = advice or did_you_mean(word, choices, f"Use {listing(choices)}.")
+    return f"`{shorten(text)}` is not a choice for `{key}`. {advice}"
+
+
+def broken_rule(error: Any, path: Path) -> str:
+    name = next((f"`{key}`" for key in reversed(path) if isinstance(key, str)), "The spec")
+    schema, found, rule = error.schema, error.instance, error.validator
+    if rule == "required":
+        return f"{name} needs {listing([key for key in error.validator_value if key not in found], 'and')}."
+    if found is None:
+        return f"{name} has no value. Give it one, or remove the line."
+    if rule == "type" and isinstance(found, list) and is_numeric(schema) and isinstance(path[-1], str):
+        return _list_for_number(found, path)
+    if rule == "type" and path[-2:-1] == ("groups",) and isinstance(found, str):
+        value = shorten(found)
+        return f"A group holds keys, not `{value}`. Say what it is, as in `{path[-1]}: {{mean: {value}}}`."
+    if rule == "type":
+        types = [_TYPES[t] for t in types_of(schema) if t != "null" and not (t == "string" and is_numeric(schema))]
+        wanted = listing(offered(schema)) if "enum" in schema else " or ".join(types)
+        shown = f"`{shorten(found)}`" if isinstance(found, str) else "a list" if isinstance(found, list) else "keys"
+        return f"{'Each item of ' * isinstance(path[-1], int)}{name} must be {wanted}, not {shown}."
+    if rule == "enum":
+        return f"{name} must be {listing(offered(schema))}."
+    if rule in ("minimum", "maximum"):
+        return f"{name} must be at {'least' if rule == 'minimum' else 'most'} {error.validator_value:,}."
+    if rule in ("maxItems", "maxProperties") and error.validator_value > 2:
+        return limits.past(f"entries in {name}", len(found), error.validator_value, "Use fewer.")
+    if rule in ("minItems", "minProperties", "maxItems", "maxProperties"):
+        count, bound = error.validator_value, "at least" if rule.startswith("min") else "at most"
+        return f"{name} must have {bound} {count} {'entry' if count == 1 else 'entries'}."
+    return f"{name} is not valid here. {schema.get('description', '')}"
+
+
+def _list_for_number(found: list[Any], path: Path) -> str:
+    keys = [str(key) for key in (path[2:] if path[0] == "calculations" else path)]
+    if keys[0] == "scenarios":
+        keys = keys[-1:]
+    name = ".".join(key for key in keys if key not in ("design", "groups", "parameters"))
+    values = shorten(", ".join(map(str, found)))
+    fix = f"To compare several values, write `grid: {{{name}: [{values}]}}`."
+    if name == "allocation":
+        fix = "Write a ratio such as 2:1."
+    return f"`{name}` takes one value, not a list. {fix}"
