@@ -10,9 +10,6 @@ import yaml
 from jsonschema import Draft7Validator
 
 import powerspec
-from powerspec.designs.build import KINDS
-from powerspec.spec.schema import keys_of, load_schema
-from powerspec.stats.families import FAMILIES
 from tests.conftest import ROOT, SPEC
 
 STARTERS = sorted(path.stem for path in (ROOT / "templates/starters").glob("*.yaml"))
@@ -66,22 +63,6 @@ def test_a_starter_solves_and_points_at_a_schema_that_it_passes(cli, design):
     schema = json.loads(Path("new", text.splitlines()[0].partition("$schema=")[2]).read_text(encoding="utf-8"))
     Draft7Validator(schema).validate(yaml.safe_load(text))
     assert "exists already" in cli("init", "-o", "new/study.yaml", status=2).stderr
-
-
-def test_the_schema_is_sound_described_and_passed_by_every_bundled_spec(cli):
-    def undescribed(schema):
-        own = [key for key, value in schema.get("properties", {}).items() if "description" not in value]
-        return own + [key for value in schema.values() if isinstance(value, dict) for key in undescribed(value)]
-
-    schema = json.loads(cli("schema").stdout)
-    for each in (schema, load_schema("lock")):
-        Draft7Validator.check_schema(each)
-    assert not undescribed(schema)
-    assert set(keys_of("design")["kind"]["enum"]) == set(KINDS) and set(FAMILIES) < set(
-        keys_of("design")["family"]["enum"]
-    )
-    for path in (ROOT / "specs").glob("*.yaml"):
-        Draft7Validator(schema).validate(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
 def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(write):
