@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from powerspec.engine.advice import doubts
-from powerspec.engine.study import prepare, solve_study
+from powerspec.advice.doubts import doubts
+from powerspec.assemble import prepare
+from powerspec.engine.study import solve_study
 from powerspec.engine.workers import Workers
 from powerspec.errors import Place, listing
 from powerspec.spec.reader import Source
-from powerspec.stats import newson
+from powerspec.stats import Values, newson
 from powerspec.stats.rounding import round_up
 
 
@@ -91,7 +92,7 @@ def _in_range(name: str, value: ArrayLike) -> NDArray[np.float64]:
     return np.where((numbers > 0) & (numbers < (1 if name in ("power", "alpha") else np.inf)), numbers, np.nan)
 
 
-def _fifth(given: Mapping[str, Any], df: Any) -> Any:
+def _fifth(given: Mapping[str, Values], df: Values | None) -> Values:
     if "power" not in given or "alpha" not in given:
         se = given["sdinf"] / np.sqrt(given["nunit"])
         if "power" not in given:

@@ -11,9 +11,14 @@ import yaml
 from powerspec import limits
 from powerspec.spec.expressions import FUNCTIONS
 from powerspec.spec.schema import keys_of
+from tests import pages
 from tests.conftest import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def short(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def blocks(page):
@@ -23,7 +28,7 @@ def blocks(page):
         yield language, named and named[1], text
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if list(blocks(page))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in PAGES if list(blocks(page))], ids=short)
 def test_the_examples_on_a_page(page, cli, write):
     """`console` blocks run in order, and the lines below a command must be in its output. CI runs the `sh` blocks."""
     pytest.importorskip("pypandoc", reason="needs the word extra")
@@ -48,10 +53,12 @@ def test_the_examples_on_a_page(page, cli, write):
                 assert all(" ".join(line.split()) in output for line in expected.splitlines()), output
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=short)
 def test_links_lead_somewhere(page):
+    """Links to the files of a kind that is gone are left to .ci/run, which fails until the index drops it."""
+    gone = pages.unlisted_kinds()
     for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+        assert (page.parent / target).exists() or any(kind in target.replace("-", "_") for kind in gone), target
 
 
 def test_the_manual_names_every_key_and_function():

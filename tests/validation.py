@@ -1,15 +1,16 @@
-"""The outside figures. `python -m tests.validation` rewrites the tables of docs/validation.md from them."""
+"""The outside figures, from each kind's and each layer's test file.
 
-import re
+Its FIGURES is YAML: a heading for docs/validation.md → a list of `what`, `source`, `spec` and `figures`. A figure is
+met to the digits written, unless it is [value, tolerance]. alpha is 0.05 unless it is stated, or the kind has no tests.
+"""
+
 from decimal import Decimal
-from pathlib import Path
 
 import yaml
 
-from tests.catalogue import plan_of
-
-PAGE = Path(__file__).parents[1] / "docs" / "validation.md"
-MARK = "<!-- Generated from tests/reference_figures.yaml by `python -m tests.validation`. -->"
+from powerspec.kinds import kind_named
+from tests.catalogue import KIND_FILES, LAYER_FILES
+from tests.specs import kind_of, plan_of
 
 
 class _Loader(yaml.SafeLoader):
@@ -17,48 +18,26 @@ class _Loader(yaml.SafeLoader):
 
 
 _Loader.add_constructor("tag:yaml.org,2002:float", lambda loader, node: Decimal(node.value))
-SECTIONS = yaml.load(Path(__file__).with_name("reference_figures.yaml").read_text(encoding="utf-8"), _Loader)
-CASES = [case for cases in SECTIONS.values() for case in cases]
 
 
-def comparisons(case):
-    """(column, the source's value, ours, the tolerance, whether that was stated)."""
-    plan = plan_of({"powerspec": 1, **({} if case["spec"]["solve"] == "alpha" else {"alpha": 0.05}), **case["spec"]})
+def sections_in(file):
+    return list(yaml.load(getattr(file, "FIGURES", "{}"), _Loader).items())
+
+
+SECTIONS = [section for file in (*KIND_FILES.values(), *LAYER_FILES.values()) for section in sections_in(file)]
+CASES = [case for _, cases in SECTIONS for case in cases]
+
+
+def solved_plan(case):
+    spec = case["spec"]
+    has_alpha = spec["solve"] != "alpha" and kind_named(kind_of(spec)).tests
+    return plan_of({"powerspec": 1, **({"alpha": 0.05} if has_alpha else {}), **spec})
+
+
+def figures_of(case):
+    """(column, the source's value, the tolerance, whether that was stated)."""
     for column, figure in case["figures"].items():
-        stated = isinstance(figure, list)
-        value = Decimal(figure[0] if stated else figure)
-        yield (
-            column,
-            value,
-            plan[column],
-            figure[1] if stated else Decimal(5).scaleb(value.as_tuple().exponent - 1),
-            stated,
-        )
-
-
-def tables():
-    lines = []
-    for section, cases in SECTIONS.items():
-        lines += [
-            f"### {section}",
-            "",
-            "| Study | Source | Column | Source's value | Ours |",
-            "| --- | --- | --- | ---: | ---: |",
-        ]
-        for case in cases:
-            start = f"{case['what']} | {case['source']}"
-            for column, value, ours, tolerance, stated in comparisons(case):
-                shown = ours if isinstance(ours, int) else f"{ours:.{1 - value.as_tuple().exponent}f}"
-                lines.append(f"| {start} | `{column}` | {value}{f' ± {tolerance}' * stated} | {shown} |")
-                start = " | "
-        lines.append("")
-    return "\n".join(lines)
-
-
-def without_our_values(text):
-    """Their last digit, and any simulated figure, may differ between machines."""
-    return re.sub(r"(?m) [-\d.]+ \|$", "", text)
-
-
-if __name__ == "__main__":
-    PAGE.write_text(f"{PAGE.read_text(encoding='utf-8').partition(MARK)[0]}{MARK}\n\n{tables()}", encoding="utf-8")
+        if isinstance(figure, list):
+            yield column, Decimal(figure[0]), figure[1], True
+        else:
+            yield column, Decimal(figure), Decimal(5).scaleb(Decimal(figure).as_tuple().exponent - 1), False

@@ -1,9 +1,11 @@
 """The command line. Each command's module is imported only when it is called."""
 
+import gc
 import importlib
 import io
 import os
 import sys
+from types import ModuleType
 from typing import Any
 
 import click
@@ -31,12 +33,24 @@ def _without_write_errors(unraisable: Any) -> None:
         sys.__unraisablehook__(unraisable)
 
 
+def _imported(name: str) -> ModuleType:
+    """Imports make many objects and no garbage, so searching them for it only delays the start and the exit."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
+
+
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return importlib.import_module(f"powerspec.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        return _imported(f"powerspec.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

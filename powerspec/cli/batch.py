@@ -10,9 +10,10 @@ from typing import Any
 
 import click
 
-from powerspec.engine.advice import doubts
+from powerspec.advice.doubts import doubts
+from powerspec.assemble import prepare
 from powerspec.engine.cluster import ClusterFailed, dask_client
-from powerspec.engine.study import SolvedStudy, prepare, solve_study
+from powerspec.engine.study import SolvedStudy, solve_study
 from powerspec.engine.workers import Workers
 from powerspec.errors import Place, Problem, SpecError
 from powerspec.spec.reader import looks_like_spec

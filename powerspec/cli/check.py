@@ -5,11 +5,11 @@ import click
 from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, work_options
 from powerspec.engine.workers import Workers
 from powerspec.errors import Problem, SpecError
-from powerspec.output.chance import allowing_for_chance
-from powerspec.output.check import drift
-from powerspec.output.ci import github_annotation, junit_report
+from powerspec.locks.chance import allowing_for_chance
+from powerspec.locks.check import drift
+from powerspec.locks.ci import github_annotation, junit_report
+from powerspec.locks.lock import lock_path, make_lock, read_lock
 from powerspec.output.files import write_atomically
-from powerspec.output.lock import lock_path, make_lock, read_lock
 
 
 @click.command("check")

@@ -5,13 +5,14 @@ from pathlib import Path
 
 import click
 
+from powerspec.assemble import prepare
 from powerspec.cli.batch import say
 from powerspec.cli.revision import Revision
-from powerspec.engine.study import prepare, solve_study
+from powerspec.engine.study import solve_study
 from powerspec.engine.workers import Workers
 from powerspec.errors import Place, Problem, SpecError
-from powerspec.output import diff
-from powerspec.output.lock import SUFFIX, Lock, make_lock, read_lock
+from powerspec.locks import diff
+from powerspec.locks.lock import SUFFIX, Lock, make_lock, read_lock
 from powerspec.spec.study import Locate
 
 

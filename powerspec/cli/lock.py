@@ -5,9 +5,9 @@ import click
 from powerspec.cli.batch import Batch, paths_argument, say, work_options
 from powerspec.engine.study import SolvedStudy
 from powerspec.errors import Place, SpecError
-from powerspec.output.check import drift
+from powerspec.locks.check import drift
+from powerspec.locks.lock import LaterFormat, Lock, lock_path, lock_text, make_lock, read_lock
 from powerspec.output.files import write_atomically
-from powerspec.output.lock import LaterFormat, Lock, lock_path, lock_text, make_lock, read_lock
 from powerspec.spec.reader import looks_like_spec
 
 

@@ -9,7 +9,7 @@ from powerspec.cli.batch import Batch, paths_argument, say, work_options
 from powerspec.errors import Place
 from powerspec.output.commands import command_line
 from powerspec.output.files import atomic
-from powerspec.output.report import Content, IndexEntry, render_index, render_report
+from powerspec.report import Content, IndexEntry, render_index, render_report
 
 
 def _stems(specs: Sequence[Path], reserved: set[str]) -> dict[Path, str]:

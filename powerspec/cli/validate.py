@@ -2,9 +2,10 @@ from pathlib import Path
 
 import click
 
+from powerspec.advice.doubts import about_the_spec
+from powerspec.advice.gaps import gaps
+from powerspec.assemble import prepare
 from powerspec.cli.batch import Batch, counted, only_specs_option, paths_argument, say
-from powerspec.engine.advice import gaps
-from powerspec.engine.study import prepare
 
 
 @click.command("validate")
@@ -19,7 +20,8 @@ def command(paths: tuple[Path, ...], strict: bool, only_specs: bool) -> int:
             study, programs = prepare(path)
             for key in ("template", "reference_doc"):
                 study.report_file(key)
-            warnings = list(dict.fromkeys(gap for program in programs.values() for gap in gaps(program)))
+            found = [(*about_the_spec(program), *gaps(program.model)) for program in programs.values()]
+            warnings = list(dict.fromkeys(warning for each in found for warning in each))
             say(warnings, "warning: ")
             click.echo(f"{path}: valid" + f", with {counted(len(warnings), 'warning')}" * bool(warnings))
             batch.status = max(batch.status, int(strict and bool(warnings)))

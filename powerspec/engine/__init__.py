@@ -1,1 +1,1 @@
-"""Evaluates a model over its rows: solving, rounding and simulation."""
+"""Evaluates any model over its rows: solving, verifying, rounding and simulation. It knows no kind of study."""

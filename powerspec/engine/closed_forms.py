@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerspec.designs.hypotheses import T_TESTS
-from powerspec.designs.sizes import total
 from powerspec.engine.program import Program, Scope
 from powerspec.engine.statuses import Code
-from powerspec.stats import Values, newson
+from powerspec.model import working as w
+from powerspec.model.declarations import Method
+from powerspec.model.rules import each, total
+from powerspec.stats import Array, Values, newson
 from powerspec.stats.distributions import upper_quantile
 
-_PIVOT = ("@distance", "@se", "@null_se", "@correction")
-_PROPORTIONAL_TO_SE = ("sdinf", "sd", "sd_log", "pilot.se")
+_PIVOT = (w.DISTANCE, w.SE, w.NULL_SE, w.CORRECTION)
 
 
 @dataclass(frozen=True)
@@ -22,46 +22,40 @@ class Start:
     is_exact: bool
     codes: Values = Code.OK  # of the rows already known to have no answer
     # For the secant search: a variable in which the probit of power is nearly straight, and that line's slope.
-    straight: Values = None
-    slope: Values = None
-    to_value: Callable[[Values, Values], Values] | None = None
+    straight: Values = np.nan
+    slope: Values = np.nan
+    to_value: Callable[[Array, Array], Values] | None = None
 
 
 def _df(scope: Scope) -> Values | None:
     """The degrees of freedom of the quantiles, where they are known before solving."""
-    program = scope.program
-    return (
-        scope[program.model.fixed + "df"] if _has_t(program) and not program.moves(program.model.fixed + "df") else None
-    )
-
-
-def _has_t(program: Program) -> bool:
-    return program.model.choices["test"] in T_TESTS
+    program, name = scope.program, scope.program.model.fixed + "df"
+    return scope[name] if program.model.by_t and not program.moves(name) else None
 
 
 def follows_newson(program: Program) -> bool:
-    model = program.model
-    test, hypothesis = model.choices["test"], model.choices["hypothesis"]
-    if test == "exact" or hypothesis == "equivalence" or model.choices.get("@both_tails"):
+    model, question = program.model, program.model.question
+    if not (question and question.test.has_pivot) or question.hypothesis == "equivalence" or question.both_tails:
         return False
-    if not _has_t(program):
+    if not model.by_t:
         return True
-    return (test == "shifted_t" or hypothesis == "precision") and not program.moves(model.fixed + "df")
+    is_central = question.test.method is Method.CENTRAL_T or question.hypothesis == "precision"
+    return is_central and not program.moves(model.fixed + "df")
 
 
 def _quantiles(scope: Scope) -> tuple[Values, Values]:
     df = _df(scope)
     for_power = -upper_quantile(scope["power"], df) if "power" in scope.program.model.inputs else 0.0
-    return upper_quantile(scope["@tail"], df), for_power
+    return upper_quantile(scope[w.TAIL], df), for_power
 
 
 def _no_distance(program: Program) -> Code:
-    return Code.NO_EFFECT if program.model.choices["hypothesis"] == "difference" else Code.WRONG_SIDE
+    return Code.NO_EFFECT if program.model.hypothesis == "difference" else Code.WRONG_SIDE
 
 
 def keeps_proportions(program: Program) -> bool:
     """An input that is an expression of the unknown breaks the proportions that the closed forms rely on."""
-    sources = program.upstream(*(program.model.fixed + name for name in _PIVOT), "@tail", "power")
+    sources = program.upstream(*(program.model.fixed + name for name in _PIVOT), w.TAIL, "power")
     return not program.moves(*(sources & program.model.as_written))
 
 
@@ -70,24 +64,24 @@ def closed_form(scope: Scope) -> Start | None:
     if not model.has_pivot or "between" in model.choices or not keeps_proportions(program):
         return None
     pivot = [model.fixed + name for name in _PIVOT]
-    if model.unknown == "n":
+    if model.unknown == model.size:
         return _size(scope, pivot)
     if model.unknown == "alpha":
         return _alpha(scope) if follows_newson(program) and not model.fixed else None
-    if model.is_wald and model.choices["hypothesis"] != "equivalence":
+    if model.is_wald and model.hypothesis != "equivalence":
         if model.outward and model.outward.from_boundary and not program.moves(pivot[1]):
             return _effect(scope, scope[pivot[1]], model.outward.value)
-        if model.unknown in _PROPORTIONAL_TO_SE:
+        if model.unknown in model.scales_se:
             return _spread(scope, pivot)
     return None
 
 
 def _size(scope: Scope, pivot: list[str]) -> Start:
-    program, unit = scope.program, scope.vary({"n": np.float64(1)})
+    program, unit = scope.program, scope.vary({scope.program.model.size: np.float64(1)})
     distance, se, null_se, correction = (unit[name] for name in pivot)
     critical, for_power = _quantiles(scope)
     reach = (critical + for_power) * se if null_se is se else critical * null_se + for_power * se
-    equivalence = program.model.choices["hypothesis"] == "equivalence"
+    equivalence = program.model.hypothesis == "equivalence"
     bounded = (reach > 0) | (correction > 0) | equivalence
     codes: Values = Code.OK
     if not (np.all(bounded) and np.all(distance > 0)):
@@ -97,8 +91,8 @@ def _size(scope: Scope, pivot: list[str]) -> Start:
     size = newson.size(distance, reach, correction)
     if follows_newson(program):
         return Start(size, True, codes)
-    if _has_t(program) and _df(scope) is None:
-        size = size + critical**2 / (2 * total(unit, "*.allocation", program.model.groups))  # Guenther 1981
+    if program.model.by_t and program.model.groups and _df(scope) is None:
+        size = size + critical**2 / (2 * total(unit, each(program.model.groups, "allocation")))  # Guenther 1981
     return Start(size, False, codes, np.sqrt(size), distance / se, lambda root, _: root * root)
 
 

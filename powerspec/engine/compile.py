@@ -8,24 +8,21 @@ from typing import Any
 import numpy as np
 
 from powerspec import limits
-from powerspec.designs.build import build_model, expressions
-from powerspec.designs.model import BLANK, PROBE, Model, Refused
 from powerspec.engine.idle import mark_idle_inputs
 from powerspec.engine.out_of_range import out_of_range
 from powerspec.engine.program import Program
-from powerspec.errors import Problem, SpecError, did_you_mean, listing
+from powerspec.errors import Problem, SpecError, closest, did_you_mean, listing
+from powerspec.model import working as w
+from powerspec.model.model import Model, Refused
+from powerspec.model.rules import BLANK, PROBE
 from powerspec.spec.calculation import UNREADABLE, own_words
-from powerspec.spec.study import Calculation, Study
 
 TEXT_COLUMNS = ("scenario", "status", "note")
-_SIMULATED = ["simulated_power", "simulated_se", "simulated_alpha", "simulated_undefined"]
-_SIMULATED_INTERVAL = ["simulated_half_width", "simulated_coverage", "simulated_undefined"]
 
 
-def compile_study(study: Study, problems: list[Problem]) -> dict[str, Program]:
+def compile_models(models: Mapping[str, Model], problems: list[Problem]) -> dict[str, Program]:
     """The programs in an order that solves each before those that refer to it."""
-    with np.errstate(all="ignore"):
-        found = {name: _compile(each, study.calculations, problems) for name, each in study.calculations.items()}
+    found = {name: _compile(model, models, problems) for name, model in models.items()}
     programs = {name: program for name, program in found.items() if program}
     for program in programs.values():
         _check_references(program, found, problems)
@@ -36,19 +33,19 @@ def compile_study(study: Study, problems: list[Problem]) -> dict[str, Program]:
     except CycleError as error:
         cycle = error.args[1]
         message = f"These calculations refer to each other in a cycle: {' → '.join(cycle)}. Give one its own value."
-        problems.append(study.calculations[cycle[0]].place.problem(message))
+        problems.append(models[cycle[0]].calculation.place.problem(message))
     if problems:
         raise SpecError(problems)
     mark_idle_inputs(programs)
     return {name: programs[name] for name in order}
 
 
-def _compile(calculation: Calculation, others: Collection[str], problems: list[Problem]) -> Program | None:
-    model, whole = build_model(calculation)
+def _compile(model: Model, others: Collection[str], problems: list[Problem]) -> Program | None:
+    calculation, whole = model.calculation, model.is_whole
     references: dict[str, tuple[str, str]] = {}
     program = None
     try:
-        simulated = _simulated_columns(model)
+        simulated = list(model.simulation.columns) if model.simulation else []
         whole &= _check_names(model, others, references, simulated, whole)
         if whole:
             _add_outputs(model, simulated)
@@ -70,12 +67,6 @@ def _compile(calculation: Calculation, others: Collection[str], problems: list[P
     return program if whole else None
 
 
-def _simulated_columns(model: Model) -> list[str]:
-    if "simulate.seed" not in model.calculation.choices:
-        return []
-    return _SIMULATED_INTERVAL if model.choices.get("hypothesis") == "precision" else _SIMULATED
-
-
 def _in_reading_order(model: Model) -> list[str]:
     """What was varied, then the answer, then the rest."""
     answer = [model.calculation.solve, *model.at_root, "n_total", "achieved_power", "achieved_half_width"]
@@ -93,10 +84,9 @@ def _check_names(
         model.supplied
     )
     texts = {"status", "note", *(["scenario"] if calculation.has_scenarios else [])}
-    for key, expression, is_output in [
-        *((*e, False) for e in expressions(calculation)),
-        *((*e, True) for e in calculation.outputs),
-    ]:
+    written = [(key, expression, False) for _, key, expression in calculation.expressions]
+    written += [(key, expression, True) for key, expression in calculation.outputs]
+    for key, expression, is_output in written:
         for name in sorted(expression.names):
             first, _, rest = name.partition(".")
             if name in late and not is_output:
@@ -105,7 +95,7 @@ def _check_names(
                 continue
             elif rest and first in others and len(others) > 1:
                 references[name] = (first, rest)
-            elif whole or (not calculation.damaged and not rest and len(name) > 2 and not _may_be_result(name)):
+            elif whole or (not calculation.damaged and name not in own_words() and closest(name, known)):
                 hint = did_you_mean(name, known | late, "Define it under `parameters`.")
                 hint = f'It holds text: compare it, as in {name} == "ok".' if name in texts else hint
                 model.report(f"`{name}` is not a number in this calculation. {hint}", key)
@@ -114,10 +104,6 @@ def _check_names(
             model.report(f"`{name}` cannot be compared with text here. {fix}", key)
     model.rules |= dict.fromkeys(references, BLANK)
     return len(model.problems) == count
-
-
-def _may_be_result(name: str) -> bool:
-    return name in own_words() or name in ("design_effect", "noncentrality") or name.startswith("simulated_")
 
 
 def _add_outputs(model: Model, simulated: list[str]) -> None:
@@ -131,7 +117,7 @@ def _add_outputs(model: Model, simulated: list[str]) -> None:
             model.refuse(f"`{name}` is already a name in this calculation. Choose another.", f"derive.{name}")
         model.rules[name] = expression.evaluate
     if calculation.where:
-        model.rules["@where"] = calculation.where.evaluate
+        model.rules[w.WHERE] = calculation.where.evaluate
 
 
 class _Tracer:
@@ -139,13 +125,13 @@ class _Tracer:
 
     def __init__(self, model: Model, whole: bool) -> None:
         self.model, self.whole = model, whole
-        self.values: dict[str, Any] = {f"@axis.{i}": PROBE for i in range(len(model.calculation.axes))}
+        self.values: dict[str, Any] = {w.AXIS.of(i): PROBE for i in range(len(model.calculation.axes))}
         self.reads: dict[str, set[str]] = {}
         self.heights: dict[str, int] = {}
         self.stack: list[tuple[str, set[str]]] = []
         self.depths: dict[str, int] = {}
-        for key, expression in [*expressions(model.calculation), *model.calculation.derive.items()]:
-            name = next((n for n in model.calculation.varied if key.endswith(f".{n}")), key)
+        written = [(name, expression) for name, _, expression in model.calculation.expressions]
+        for name, expression in [*written, *model.calculation.derive.items()]:
             self.depths[name] = max(self.depths.get(name, 0), expression.depth)
 
     def __getitem__(self, name: str) -> Any:
@@ -212,18 +198,18 @@ def _check_unknown(program: Program) -> None:
         model.report(f"`{model.calculation.solve}` differs by stratum. Solve for `effect` instead.", "solve")
     if not model.has_formula:
         return
-    if unknown == "null_effect" and model.choices["hypothesis"] == "equivalence" and "between" not in model.choices:
+    if unknown == "null_effect" and model.hypothesis == "equivalence" and "between" not in model.choices:
         model.report("Equivalence has a solution on either side, so add `between: [low, high]`.", "solve")
-    if unknown in ("power", "half_width"):
-        sources = program.upstream("@power" if unknown == "power" else "@achieved")
+    if model.direct:
+        sources = program.upstream(w.POWER if model.fixed else model.direct)
         if looped := sorted(sources & program.downstream(unknown) & set(model.supplied)):
             model.report(
                 f"`{looped[0]}` and `{unknown}` depend on each other in a cycle. Give one a number.", looped[0]
             )
-    elif not program.moves("@excess"):
+    elif not program.moves(w.EXCESS):
         model.report(f"The result does not depend on `{unknown}`, so it cannot be solved for. Solve for `n`.", "solve")
-    elif unknown in ("effect", "delta") and "between" not in model.choices:
-        origin = ("@lower", "@upper") if model.choices["hypothesis"] == "equivalence" else ("@boundary",)
+    elif model.outward and unknown in ("effect", "delta") and "between" not in model.choices:
+        origin = (w.LOWER, w.UPPER) if model.hypothesis == "equivalence" else (w.BOUNDARY,)
         if program.moves(*origin):
             model.report("The null hypothesis moves with the effect, so add `between: [low, high]`.", "solve")
 
@@ -242,7 +228,7 @@ def _check_outputs(program: Program) -> None:
     if calculation.expect and not calculation.has_plan:
         absent = listing([name for name in calculation.varied if name not in calculation.inputs], "and")
         model.report(f"`expect` is about the plan, and there is none. Give {absent} outside the grid too.", "expect")
-    explained = [*columns, *(key for key in model.choices if "@" not in key), "outcome", "allocation", "design"]
+    explained = [*columns, *model.choices, "outcome", "allocation", "design"]
     explained += {name.partition(".")[0] for name in explained}
     for name in calculation.prose.get("rationale", ()):
         check(name, explained, "an assumption of this calculation", f"rationale.{name}")
@@ -271,9 +257,8 @@ def _check_references(program: Program, programs: Mapping[str, Program | None], 
     for name, (other, column) in program.references.items():
         if (target := programs[other]) is None:
             continue
-        keys = [
-            key for key, expression in (*expressions(calculation), *calculation.outputs) if name in expression.names
-        ]
+        written = [*((key, expression) for _, key, expression in calculation.expressions), *calculation.outputs]
+        keys = [key for key, expression in written if name in expression.names]
         place = calculation.place_of(*keys)
         if column not in target.columns:
             problems.append(

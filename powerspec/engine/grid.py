@@ -13,19 +13,23 @@ from powerspec.engine.simulated_rows import solve_by_simulation, with_simulation
 from powerspec.engine.solve import Solution, solve
 from powerspec.engine.statuses import status_table
 from powerspec.engine.workers import Workers
-from powerspec.stats import Values
+from powerspec.model import working as w
+from powerspec.model.rules import Working
+from powerspec.stats import Array, Values
+
+_CODES: Working[Values] = Working("@codes")  # travels with a block's columns
 
 
 @dataclass(frozen=True)
 class Rows:
-    columns: dict[str, np.ndarray]
+    columns: dict[str, Array]
     shape: tuple[int, ...]  # of the whole grid
-    kept: np.ndarray | None = None  # positions in it of the rows that `where` keeps
+    kept: Array | None = None  # positions in it of the rows that `where` keeps
 
     def __len__(self) -> int:
         return len(self.columns["status"])
 
-    def positions(self) -> np.ndarray:
+    def positions(self) -> Array:
         return np.arange(len(self)) if self.kept is None else self.kept
 
 
@@ -58,9 +62,10 @@ def solve_scope(scope: Scope, simulated: bool, workers: Workers) -> Solution:
         solution = with_simulation(solution, workers)
     if any(e.text_names for _, e in calculation.outputs):
         words = np.array(status_table(model), dtype=object)
-        texts = {"status": words[solution.codes, 0], "note": words[solution.codes, 1]}
+        codes = np.asarray(solution.codes)
+        texts = {"status": words[codes, 0], "note": words[codes, 1]}
         if scope.shape and calculation.axes[0].labels:
-            texts["scenario"] = np.array(calculation.axes[0].labels, dtype=object)[scope["@axis.0"]]
+            texts["scenario"] = np.array(calculation.axes[0].labels, dtype=object)[scope[w.AXIS.of(0)]]
         return Solution(solution.root, solution.final.vary(texts), solution.codes)
     return solution
 
@@ -81,8 +86,8 @@ def _solve_block(
     values = {name: solution.final[name] for name in names}
     values |= {name: finite_or_blank(values[name]) for name in unchecked}
     if program.model.calculation.where:
-        values["@where"] = np.abs(solution.final["@where"]) > 0
-    return values | {"@codes": solution.codes}
+        values[w.WHERE] = np.abs(solution.final[w.WHERE]) > 0
+    return values | {_CODES: solution.codes}
 
 
 class _Column:
@@ -90,8 +95,8 @@ class _Column:
 
     def __init__(self, count: int, dtype: type) -> None:
         self.count, self.dtype = count, dtype
-        self.constant: Values = None
-        self.array: np.ndarray | None = None
+        self.constant: float | None = None
+        self.array: Array | None = None
 
     def put(self, block: _Block, value: Values) -> None:
         if self.array is None:
@@ -102,11 +107,11 @@ class _Column:
             self.array[: block.start] = self.constant or 0
         self.array[block.start : block.start + math.prod(block.shape)].reshape(block.shape)[...] = value
 
-    def finished(self) -> np.ndarray:
+    def finished(self) -> Array:
         return np.broadcast_to(self.dtype(self.constant), self.count) if self.array is None else self.array
 
 
-def _words(words: np.ndarray, codes: np.ndarray) -> np.ndarray:
+def _words(words: Array, codes: Array) -> Array:
     same = codes.size and codes.strides == (0,)
     return np.broadcast_to(words[codes[:1]], codes.shape) if same else words[codes]
 
@@ -114,8 +119,8 @@ def _words(words: np.ndarray, codes: np.ndarray) -> np.ndarray:
 def _block_size(program: Program) -> int:
     """Small enough to stay in the cache and share among workers. It never depends on their number."""
     model = program.model
-    if model.choices["test"] == "exact":
-        return 8 if len(model.groups) == 2 or model.solves_size else 8192
+    if model.enumeration:
+        return model.enumeration.rows_per_block
     return 2048 if model.fixed else 16384 if "df" in model.rules else 65536
 
 
@@ -132,7 +137,7 @@ def solve_rows(program: Program, references: Mapping[str, float], workers: Worke
     blocks = list(_blocks(shape, count if simulated else _block_size(program)))
     work = partial(_solve_block, program, references, names, workers if simulated else None)
     columns = {name: _Column(count, np.float64) for name in names}
-    columns |= {"@codes": _Column(count, np.int32), "@where": _Column(count, np.bool_)}
+    columns |= {_CODES: _Column(count, np.int32), w.WHERE: _Column(count, np.bool_)}
     twins: dict[str, str] = {}
     for block, values in zip(
         blocks, map(work, blocks) if simulated else workers.map("Solving", work, blocks), strict=True
@@ -144,9 +149,9 @@ def solve_rows(program: Program, references: Mapping[str, float], workers: Worke
                 columns[name].array = np.array(columns[twins.pop(name)].finished())
             if name not in twins:
                 columns[name].put(block, value)
-    kept = np.flatnonzero(columns["@where"].finished()) if model.calculation.where else None
+    kept = np.flatnonzero(columns[w.WHERE].finished()) if model.calculation.where else None
 
-    def finished(name: str) -> np.ndarray:
+    def finished(name: str) -> Array:
         whole = columns.pop(name).finished()
         if kept is None:
             return whole
@@ -157,7 +162,7 @@ def solve_rows(program: Program, references: Mapping[str, float], workers: Worke
     if axes[0].labels:
         scenario = (np.arange(count) if kept is None else kept) // math.prod(shape[1:])
         table = {"scenario": np.array(axes[0].labels, dtype=object)[scenario], **table}
-    words, codes = np.array(status_table(model), dtype=object), finished("@codes")
+    words, codes = np.array(status_table(model), dtype=object), finished(_CODES)
     table |= {"status": _words(words[:, 0], codes), "note": _words(words[:, 1], codes)}
     for column in table.values():
         column.flags.writeable = False  # some share their memory

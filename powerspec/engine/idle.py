@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 
 from powerspec.engine.program import Program
+from powerspec.model import working as w
 
 
 def _unread(program: Program) -> set[str]:
     model, calculation = program.model, program.model.calculation
     parameters = {name for name in model.supplied if name.rpartition(".")[2] in calculation.parameters}
     results = [name for name in program.columns if name not in model.as_written]
-    read = program.upstream(*results, "@excess", "@achieved", "@where", *model.descriptive)
+    read = program.upstream(*results, w.EXCESS, w.ACHIEVED, w.WHERE, model.direct, *model.descriptive)
     if not model.has_formula:
         read |= program.upstream(*(set(model.supplied) - parameters))  # the simulation reads them all
+    read |= {original for copy, original in model.copies.items() if copy in read}
     return (set(model.supplied) - read - calculation.in_constants) | model.superseded
 
 

@@ -4,10 +4,10 @@ import math
 
 import numpy as np
 
-from powerspec.designs.model import Check
-from powerspec.engine.misreadings import is_a_ratio
 from powerspec.engine.program import Scope
 from powerspec.errors import Problem, listing
+from powerspec.model.quantities import Unit
+from powerspec.model.rules import Check
 from powerspec.spec.slips import slip
 
 
@@ -33,7 +33,7 @@ def _fix(check: Check, scope: Scope) -> str:
             continue
         if doubt := slip(name, written):
             return doubt
-        if is_a_ratio(model, name):
+        if model.quantity(name).unit is Unit.RATIO:
             return _as_a_ratio(name, value, written.text.endswith("%"))
         plain = written.is_number and "%" not in written.text and 1 <= abs(value) <= 100
         if check.about_shares and plain and scope.vary({name: np.float64(value / 100)}).holds(check):
@@ -46,5 +46,7 @@ def _as_a_ratio(name: str, value: float, in_percent: bool) -> str:
     if not (in_percent or value < 0) or not 0 < share < 1:
         return f"{start}."
     if name == "half_width":
-        return f"{start}: for {100 * share:g}% either side of the estimate, write {1 + share:g}."
-    return f"{start}: {100 * share:g}% lower is {1 - share:g}, and {100 * share:g}% higher is {1 + share:g}."
+        relative = f"for limits within {100 * share:g}% of the estimate's own size, write {1 + share:g}"
+        return f"{start}. For a difference or for percentage points, use `link: identity`; {relative}."
+    relative = f"{100 * share:g}% lower is {1 - share:g}, and {100 * share:g}% higher is {1 + share:g}"
+    return f"{start}: {relative}. For a difference or for percentage points, use `link: identity`."

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import overload
 
 import numpy as np
 
-from powerspec.designs.model import PLAN, Check, Model
-from powerspec.stats import Values
+from powerspec.model import working as w
+from powerspec.model.model import Model
+from powerspec.model.rules import PLAN, Check, T, Working
+from powerspec.stats import Array, Values
 
 
 @dataclass
@@ -47,11 +49,13 @@ class Program:
     @property
     def has_moving_input(self) -> bool:
         """Whether the target depends on an input that is written in terms of the unknown, and so may take any shape."""
-        return self.moves(*(self.upstream("@excess") & self.model.as_written))
+        return self.moves(*(self.upstream(w.EXCESS) & self.model.as_written))
 
-    def scope(self, positions: Sequence[Any], references: Mapping[str, float], shape: tuple[int, ...] = ()) -> "Scope":
+    def scope(
+        self, positions: Sequence[Array | int], references: Mapping[str, float], shape: tuple[int, ...] = ()
+    ) -> "Scope":
         """For the rows at these positions on each axis."""
-        axes = {f"@axis.{number}": index for number, index in enumerate(positions)}
+        axes = {w.AXIS.of(number): index for number, index in enumerate(positions)}
         return Scope(self, axes | {name: np.float64(value) for name, value in references.items()}, shape)
 
     def plan_scope(self, references: Mapping[str, float]) -> "Scope":
@@ -66,20 +70,25 @@ class Scope:
     so a quantile is computed once for each distinct alpha and not once a row.
     """
 
-    def __init__(self, program: Program, values: Mapping[str, Any], shape: tuple[int, ...] = ()) -> None:
-        self.program, self.values, self.shape = program, dict(values), shape
+    def __init__(self, program: Program, values: Mapping[str, Values], shape: tuple[int, ...] = ()) -> None:
+        self.program, self.shape = program, shape
+        self.values: dict[str, object] = dict(values)
         self._parent: Scope | None = None
-        self._rows: Values = None
+        self._rows: Array | None = None
         self._stale: frozenset[str] = frozenset()
-        self._flat: dict[str, Values] = {}
+        self._flat: dict[str, Array] = {}
 
-    def __getitem__(self, name: str) -> Any:
+    @overload
+    def __getitem__(self, name: Working[T]) -> T: ...  # type: ignore[overload-overlap]  # a Working is a str
+    @overload
+    def __getitem__(self, name: str) -> Values: ...
+    def __getitem__(self, name: str) -> object:
         if name not in self.values:
             value = self._inherited(name) if name not in self._stale else None
             self.values[name] = self.program.model.rules[name](self) if value is None else value
         return self.values[name]
 
-    def _inherited(self, name: str) -> Any:
+    def _inherited(self, name: str) -> object:
         if self._parent is None:
             return None
         value = self._parent[name]
@@ -87,20 +96,20 @@ class Scope:
             return value
         return None if isinstance(value, tuple) else self._parent.flat(name)[self._rows]
 
-    def spread(self, value: Values) -> Values:
+    def spread(self, value: Values) -> Array:
         """One value a row."""
         return np.broadcast_to(value, self.shape).reshape(-1)
 
-    def flat(self, name: str) -> Values:
+    def flat(self, name: str) -> Array:
         if name not in self._flat:
             self._flat[name] = self.spread(self[name])
         return self._flat[name]
 
-    def vary(self, changes: Mapping[str, Any], rows: Values = None) -> "Scope":
+    def vary(self, changes: Mapping[str, Values], rows: Array | None = None) -> "Scope":
         """A scope with some names set, over all rows or those listed. What they do not affect is not recomputed."""
         child = Scope(self.program, changes, self.shape if rows is None else rows.shape)
         child._parent, child._rows, child._stale = self, rows, self.program.downstream(*changes)
         return child
 
-    def holds(self, check: Check) -> Values:
+    def holds(self, check: Check) -> Array:
         return np.asarray(self[check.name] if check.range is None else check.range.holds(self[check.name]))

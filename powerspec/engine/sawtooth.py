@@ -1,4 +1,4 @@
-"""The size for an exact test, whose power is a sawtooth: the first size that is enough, and the first that stays so."""
+"""The size where power is a sawtooth: the first size that is enough, and the first from which it stays so."""
 
 from collections.abc import Callable
 
@@ -8,24 +8,24 @@ from powerspec import limits
 from powerspec.engine.program import Scope
 from powerspec.engine.search import excess_at
 from powerspec.engine.statuses import Code
-from powerspec.stats import Values
+from powerspec.model import working as w
+from powerspec.stats import Array
 
-_LARGEST_FISHER_GROUP = 20_000
 
-
-def first_and_stable(scope: Scope, rows: Values, guesses: Values) -> tuple[Values, Values, Values]:
+def first_and_stable(scope: Scope, rows: Array, guesses: Array) -> tuple[Array, Array, Array]:
     model = scope.program.model
-    whole, fisher = model.choices["round"], "@tooth" not in model.rules
+    assert model.enumeration
+    whole = model.choices["round"]
     low, high = model.choices.get("between", (0, np.inf))
     low, high = (max(np.ceil(low), 1), np.floor(high)) if whole else (max(low, 1e-9), high)
-    high = min(high, _LARGEST_FISHER_GROUP if fisher and model.unknown != "n" else limits.LARGEST_SIZE)
+    high = min(high, model.enumeration.largest_size)
     guesses = np.clip(np.nan_to_num(guesses, nan=10), low, high)
-    teeth = None if fisher else scope.vary({model.unknown: 1.0}).flat("@tooth")[rows]
+    teeth = scope.vary({model.unknown: 1.0}).flat(w.TOOTH)[rows] if w.TOOTH in model.rules else None
     found = np.full((2, rows.size), np.nan)
     for index, row in enumerate(rows):
 
-        def excess(sizes: Values, row: int = row) -> Values:
-            values = excess_at(scope, sizes, np.full(sizes.size, row), {"@rounded": whole})
+        def excess(sizes: Array, row: int = row) -> Array:
+            values = excess_at(scope, sizes, np.full(sizes.size, row), {w.ROUNDED: whole})
             return np.nan_to_num(values, nan=-1.0)
 
         if (centre := _any_crossing(excess, guesses[index], low, high, whole)) is not None:
@@ -39,9 +39,7 @@ def first_and_stable(scope: Scope, rows: Values, guesses: Values) -> tuple[Value
     return found[0], found[1], np.where(np.isnan(found[0]), Code.NEVER, Code.OK)
 
 
-def _any_crossing(
-    excess: Callable[[Values], Values], guess: float, low: float, high: float, whole: bool
-) -> float | None:
+def _any_crossing(excess: Callable[[Array], Array], guess: float, low: float, high: float, whole: bool) -> float | None:
     def enough(size: float) -> bool:
         return bool(excess(np.array([size]))[0] >= 0)
 
@@ -57,7 +55,7 @@ def _any_crossing(
 
 
 def _scan(
-    excess: Callable[[Values], Values], centre: float, step: float, window: float, low: float, high: float, whole: bool
+    excess: Callable[[Array], Array], centre: float, step: float, window: float, low: float, high: float, whole: bool
 ) -> tuple[float, float]:
     """Widen the scan until a whole window of sizes falls short below, and a whole window is enough above."""
     sizes, values = np.array([centre]), excess(np.array([centre]))
@@ -84,6 +82,6 @@ def _scan(
     return sizes[values >= 0][0], sizes[stays][0] if stays.any() else np.nan
 
 
-def _merged(sizes: Values, values: Values, new_sizes: Values, new_values: Values) -> tuple[Values, Values]:
+def _merged(sizes: Array, values: Array, new_sizes: Array, new_values: Array) -> tuple[Array, Array]:
     order = np.argsort(np.concatenate([sizes, new_sizes]))
     return np.concatenate([sizes, new_sizes])[order], np.concatenate([values, new_values])[order]

@@ -1,18 +1,18 @@
 """Root searches for any unknown, over all the rows of a block at once."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 from scipy import special
 
 from powerspec import limits
-from powerspec.designs.model import Outward
 from powerspec.engine.program import Scope
 from powerspec.engine.statuses import Code
-from powerspec.stats import Values, roots
+from powerspec.model import working as w
+from powerspec.model.declarations import Outward
+from powerspec.stats import Array, Mask, Values, roots
 
-Found = tuple[Values, Values]  # the unknown and a code, for each row asked for
+Found = tuple[Array, Array]  # the unknown and a code, for each row asked for
 
 _FINE = np.arange(-4, 12, 0.5)
 _OUTWARD_RUNGS = np.concatenate([[-40, -20, -12, -8, -6], _FINE, np.arange(12, 80, 4)])  # log2 of standard errors
@@ -21,22 +21,22 @@ _WIDE = np.array([12.0, 15, 18, 22, 26, 30, 35])
 _RANGE_RUNGS = np.concatenate([-_WIDE[::-1], np.arange(-10, 10.5, 0.5), _WIDE])
 
 
-def excess_at(scope: Scope, value: Values, rows: Values, settings: Mapping[str, Any] | None = None) -> Values:
+def excess_at(scope: Scope, value: Values, rows: Array, settings: Mapping[str, Values] | None = None) -> Array:
     """How far the power is above its target at this value of the unknown; NaN where an input is out of range."""
     program, model = scope.program, scope.program.model
     trial = scope.vary({model.unknown: value, **(settings or {})}, rows)
-    valid: Values = True
+    valid: Mask = True
     for _, check in program.checks(moving=True):
         valid = valid & trial.holds(check)
     if model.solves_size and "df" in model.rules and program.moves("df"):
         valid = valid & (trial[model.fixed + "df"] >= 1)  # the smallest size that a t or F test allows
-    return trial.spread(np.where(valid, trial["@excess"], np.nan))
+    return trial.spread(np.where(valid, trial[w.EXCESS], np.nan))
 
 
 def _climb(
-    scope: Scope, rows: Values, value: Callable[[Values, Values], Values], rungs: Values, edge: bool = False
+    scope: Scope, rows: Array, value: Callable[[Array, Array], Values], rungs: Array, edge: bool = False
 ) -> Found:
-    def excess(position: Values, at: Values) -> Values:
+    def excess(position: Array, at: Array) -> Array:
         return excess_at(scope, value(position, at), at)
 
     crossing = roots.first_crossing(excess, rows, rungs, edge)
@@ -56,7 +56,7 @@ def _climb(
     return np.where(found, value(crossing.root, rows), np.nan), np.where(found, Code.OK, codes)
 
 
-def search(scope: Scope, rows: Values) -> Found:
+def search(scope: Scope, rows: Array) -> Found:
     model = scope.program.model
     allowed = model.inputs[model.unknown]
     if allowed.whole:
@@ -75,7 +75,7 @@ def search(scope: Scope, rows: Values) -> Found:
     return _climb(scope, rows, lambda t, _: np.sinh(t) / 10, _RANGE_RUNGS)
 
 
-def _outwards(scope: Scope, rows: Values, outward: Outward) -> Found:
+def _outwards(scope: Scope, rows: Array, outward: Outward) -> Found:
     """Power need not be monotone in an effect, so the search starts at the null and stops at the first crossing."""
     model = scope.program.model
     se = scope.vary({model.unknown: outward.value(scope, 0.0)})["se"] if "se" in model.rules else 1.0
@@ -83,7 +83,7 @@ def _outwards(scope: Scope, rows: Values, outward: Outward) -> Found:
     return _climb(scope, rows, lambda t, at: outward.value(scope.vary({}, at), unit[at] * 2.0**t), _OUTWARD_RUNGS)
 
 
-def _between(scope: Scope, rows: Values, low: float, high: float) -> Found:
+def _between(scope: Scope, rows: Array, low: float, high: float) -> Found:
     model = scope.program.model
     start, end = scope.spread(low), scope.spread(high)
     if model.outward:
@@ -95,7 +95,7 @@ def _between(scope: Scope, rows: Values, low: float, high: float) -> Found:
     return _climb(scope, rows, lambda t, at: start[at] + t * (end[at] - start[at]), steps, edge=model.solves_size)
 
 
-def _among_whole_numbers(scope: Scope, rows: Values, low: float, high: float) -> Found:
+def _among_whole_numbers(scope: Scope, rows: Array, low: float, high: float) -> Found:
     allowed = scope.program.model.inputs[scope.program.model.unknown]
     values = np.arange(np.ceil(max(low, allowed.low)), np.floor(min(high, allowed.high)) + 1)
     if not values.size:

@@ -5,12 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from powerspec import limits
-from powerspec.designs.sampling import CannotDraw
 from powerspec.engine.program import Scope
 from powerspec.engine.simulate import check_budget, rows_of, simulate
 from powerspec.engine.solve import Solution, failed_checks, known_failures, settle
 from powerspec.engine.statuses import Code
 from powerspec.engine.workers import Workers
+from powerspec.model import working as w
+from powerspec.model.sampling import CannotDraw
 from powerspec.stats import Values
 from powerspec.stats.distributions import probit
 
@@ -54,14 +55,13 @@ def _find_size(scope: Scope, row: int, row_count: int, workers: Workers) -> tupl
     target, all_runs = scope.flat("power")[row], model.choices["simulate.runs"]
     low, high = model.choices.get("between", (1, limits.LARGEST_SIZE))
     low, high = max(int(np.ceil(low)), 2), int(high)
-    if target <= scope.flat("@tail")[row]:
+    if target <= scope.flat(w.TAIL)[row]:
         return np.nan, Code.ALWAYS
-    means = {scope.flat(f"{group}.mean")[row] for group in model.groups if f"{group}.mean" in model.rules}
-    if scope.flat("delta")[row] == 0 if "delta" in model.rules else len(means) == 1:
+    if scope.flat(w.NO_EFFECT)[row]:
         return np.nan, Code.NO_EFFECT
 
     def power(size: int, runs: int) -> float:
-        rows = rows_of(scope.vary({"n": np.array([float(size)]), "@rounded": True}, at), np.array([0]))
+        rows = rows_of(scope.vary({model.size: np.array([float(size)]), w.ROUNDED: True}, at), np.array([0]))
         check_budget(model, rows, 4 * all_runs * row_count)  # about what the whole search will cost
         outcome = simulate(model, rows, runs, workers, null_too=False)[0]
         if isinstance(outcome, CannotDraw):
@@ -69,7 +69,7 @@ def _find_size(scope: Scope, row: int, row_count: int, workers: Workers) -> tupl
         return outcome["simulated_power"]
 
     try:
-        guess = _rough_size(power, target, scope.flat("@tail")[row], low, high, min(_ROUGH_RUNS, all_runs))
+        guess = _rough_size(power, target, scope.flat(w.TAIL)[row], low, high, min(_ROUGH_RUNS, all_runs))
         size = _first_enough(lambda size: power(size, all_runs) >= target, guess, low, high)
     except CannotDraw:
         return np.nan, Code.NOT_SIMULATED

@@ -12,7 +12,8 @@ from powerspec.engine.program import Scope
 from powerspec.engine.sawtooth import first_and_stable
 from powerspec.engine.search import excess_at, search
 from powerspec.engine.statuses import Code
-from powerspec.stats import Values, roots
+from powerspec.model import working as w
+from powerspec.stats import Array, Values, roots
 
 _MOST_STEPS_UP = 100
 
@@ -24,7 +25,7 @@ class Solution:
     codes: Values
 
 
-def _first_cause(codes: Values, new: Values) -> Values:
+def _first_cause(codes: Values, new: Values | np.int8) -> Values:
     return codes if not np.any(new) else np.where(codes == Code.OK, new, codes)
 
 
@@ -37,33 +38,33 @@ def failed_checks(scope: Scope, moving: bool, codes: Values = Code.OK) -> Values
 
 def solve(scope: Scope) -> Solution:
     model, codes = scope.program.model, failed_checks(scope, moving=False)
-    if model.unknown not in ("power", "half_width"):
+    if not model.direct:
         return settle(scope, *_find(scope, codes))
     if not model.fixed:
-        return settle(scope, scope["@achieved"] if np.any(codes == Code.OK) else np.nan, codes)
+        return settle(scope, scope[model.direct] if np.any(codes == Code.OK) else np.nan, codes)
     solution = settle(scope, _power_with_looks(scope), codes)
     # Equal to the power just found, except beyond the ends of that search. The bounds must not move with it.
     for name in scope.program.model.columns:
         solution.final[name]
-    solution.final.values["power"] = solution.final["@achieved"]
+    solution.final.values["power"] = solution.final[w.ACHIEVED]
     return solution
 
 
 def _power_with_looks(scope: Scope) -> Values:
     """The inflation, and any futility bounds, depend on the power; find the power that gives itself back."""
 
-    def shortfall(z: Values, rows: Values) -> Values:
-        return -scope.vary({"power": special.ndtr(z)}, rows).flat("@excess")
+    def shortfall(z: Array, rows: Array) -> Array:
+        return -scope.vary({"power": special.ndtr(z)}, rows).flat(w.EXCESS)
 
-    low = special.ndtri(scope.flat("@tail")) + 0.05
+    low = special.ndtri(scope.flat(w.TAIL)) + 0.05
     return special.ndtr(roots.rising_root(shortfall, low, 5.0)).reshape(scope.shape)
 
 
 def known_failures(scope: Scope, codes: Values) -> Values:
     """No value of the unknown helps an effect that lies on the wrong side, unless it moves the effect."""
-    if "@wrong_side" not in scope.program.model.rules or scope.program.moves("@wrong_side"):
+    if w.WRONG_SIDE not in scope.program.model.rules or scope.program.moves(w.WRONG_SIDE):
         return codes
-    return _first_cause(codes, scope["@wrong_side"] * np.int8(Code.WRONG_SIDE))
+    return _first_cause(codes, scope[w.WRONG_SIDE] * np.int8(Code.WRONG_SIDE))
 
 
 def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values]]:
@@ -73,7 +74,7 @@ def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values
     value: Values = np.nan
     if start:
         codes = _first_cause(codes, start.codes)
-        if model.unknown == "n":
+        if model.unknown == model.size:
             codes = _first_cause(codes, (start.value > limits.LARGEST_SIZE) * np.int8(Code.TOO_LARGE))
         if start.is_exact:
             at_start = scope.vary({model.unknown: start.value})
@@ -83,8 +84,8 @@ def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values
             value = np.where(confirmed, start.value, np.nan)
     value, codes = scope.spread(value).copy(), scope.spread(codes).astype(int)
     rows = np.flatnonzero((codes == Code.OK) & np.isnan(value))
-    extras = {}
-    if model.solves_size and model.choices["test"] == "exact":
+    extras: dict[str, Values] = {}
+    if model.solves_size and model.enumeration:
         stable, guesses = value.copy(), scope.spread(start.value if start else np.nan)[rows]
         value[rows], stable[rows], codes[rows] = first_and_stable(scope, rows, guesses)
         extras[f"{model.unknown}_stable"] = stable.reshape(scope.shape)
@@ -101,7 +102,7 @@ def _find(scope: Scope, codes: Values) -> tuple[Values, Values, dict[str, Values
     return value.reshape(scope.shape), codes.reshape(scope.shape), extras
 
 
-def _by_secant(scope: Scope, rows: Values, start: Start) -> Values:
+def _by_secant(scope: Scope, rows: Array, start: Start) -> Values:
     """The steps evaluate the whole model, and give NaN unless the last of them lands on the target."""
     if (to_value := start.to_value) is None:
         return np.nan
@@ -115,24 +116,26 @@ def settle(scope: Scope, value: Values, codes: Values, extras: dict[str, Values]
     model, extras = scope.program.model, extras or {}
     steps_up: Values = 0
     solution, checked = _rounded(scope, value, codes, extras, steps_up), codes
-    if model.solves_size and model.has_formula and np.any(short := verify.falls_short(solution.final)):
+    can_fall_short = model.solves_size and model.has_formula and model.goal
+    if can_fall_short and np.any(short := verify.falls_short(solution.final)):
         steps_up = _steps_to_target(solution.final, np.flatnonzero(scope.spread(short)))
         checked = _first_cause(codes, np.isnan(steps_up) * np.int8(Code.LOST_BY_ROUNDING))
         solution = _rounded(scope, value, codes, extras, steps_up)
     checked = failed_checks(solution.final, True, checked)
-    for name in model.columns:
-        if model.has_formula and not (finite := np.isfinite(solution.final[name])).all():
+    columns = [solution.final[name] for name in model.columns] if model.has_formula else []
+    for column in {id(column): column for column in columns}.values():  # several sizes may be one array
+        if not (finite := np.isfinite(column)).all():
             checked = _first_cause(checked, np.where(finite, Code.OK, Code.NOT_FINITE))
     return solution if np.all(checked == codes) else _rounded(scope, value, checked, extras, steps_up)
 
 
-def _steps_to_target(final: Scope, rows: Values) -> Values:
+def _steps_to_target(final: Scope, rows: Array) -> Array:
     """Rounding moves the inputs that depend on the sizes, so the next whole size may be short. NaN if all are."""
     model = final.program.model
     steps = np.zeros(final.flat(model.unknown).size)
     steps[rows] = np.nan
     for step in range(1, _MOST_STEPS_UP + 1) if model.choices["round"] else ():
-        size = final.flat(model.unknown)[rows] + step * final.flat("@size_step")[rows]
+        size = final.flat(model.unknown)[rows] + step * final.flat(w.SIZE_STEP)[rows]
         larger = final.vary({model.unknown: size}, rows)
         enough = larger.spread(~verify.falls_short(larger) & (failed_checks(larger, True) == Code.OK))
         enough = enough & (size <= model.choices.get("between", (0, np.inf))[1])
@@ -151,7 +154,7 @@ def _rounded(scope: Scope, value: Values, codes: Values, extras: dict[str, Value
     if not (model.solves_size and model.choices["round"]):
         return Solution(root, root, codes)
     kept = {column: root[name] for column, name in model.at_root.items()}
-    size = root["@whole_size"]
+    size = root[w.WHOLE_SIZE]
     if np.any(steps_up):
-        size = size + steps_up * root["@size_step"]
-    return Solution(root, scope.vary({model.unknown: size, "@rounded": True, **kept, **extras}), codes)
+        size = size + steps_up * root[w.SIZE_STEP]
+    return Solution(root, scope.vary({model.unknown: size, w.ROUNDED: True, **kept, **extras}), codes)

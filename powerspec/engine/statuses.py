@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-from powerspec.designs.model import Model
+from powerspec.model.model import Model
 
 
 class Code(IntEnum):
@@ -22,15 +22,11 @@ class Code(IntEnum):
 
 def status_table(model: Model) -> list[tuple[str, str]]:
     """Code → (status, note)."""
-    unknown, hypothesis = model.calculation.solve, model.choices["hypothesis"]
-    target = "half-width" if hypothesis == "precision" else "power"
+    unknown, hypothesis = model.calculation.solve, model.hypothesis
+    target = f"target {model.goal.words}" if model.goal else "target"
     between = model.choices.get("between")
     values = f"value of {unknown}" + (f" between {between[0]:g} and {between[1]:g}" if between else "")
-    never = f"no {values} reaches the target {target}"
-    if unknown == "cluster.size" and model.solves_size and not between:
-        never = f"no cluster size reaches the target {target} with this number of clusters; more clusters are needed"
-    elif model.solves_size and unknown.endswith(".n") and not between:
-        never += "; the other groups are too small"
+    never = model.never or f"no {values} reaches the {target}"
     wrong_side = {
         "equivalence": "outside the equivalence limits, or on one",
         "difference": "against the direction of the one-sided test",
@@ -43,7 +39,7 @@ def status_table(model: Model) -> list[tuple[str, str]]:
         ),
         Code.WRONG_SIDE: ("unreachable", f"the effect is {wrong_side}, so {never}"),
         Code.NEVER: ("unreachable", never),
-        Code.ALWAYS: ("trivial", f"every {values} reaches the target {target}, so there is no bound"),
+        Code.ALWAYS: ("trivial", f"every {values} reaches the {target}, so there is no bound"),
         Code.NOWHERE_VALID: ("invalid", f"no {values} keeps every input within its range"),
         Code.NOT_FINITE: ("invalid", "the inputs are too extreme, or the study too small, to compute"),
         Code.NOT_SIMULATED: ("ok" if model.has_formula else "invalid", "no data can be drawn with these inputs"),
@@ -51,7 +47,7 @@ def status_table(model: Model) -> list[tuple[str, str]]:
         Code.NOT_CONFIRMED: ("invalid", f"the inputs are too extreme for any {values} to be confirmed"),
         Code.LOST_BY_ROUNDING: (
             "unreachable",
-            f"the target {target} is met only before the size is rounded up, since a larger study does worse here",
+            f"the {target} is met only before the size is rounded up, since a larger study does worse here",
         ),
     }
     return [*table.values(), *(("invalid", check.message) for check in model.checks)]

@@ -1,16 +1,16 @@
 """Solves a whole study: each calculation's plan and rows, in the order that their references need."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from powerspec import limits
-from powerspec.designs.model import Model
-from powerspec.engine.compile import compile_study
+from powerspec.engine.cautions import Raised, raised_by
 from powerspec.engine.enumeration import check_enumeration
 from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
 from powerspec.engine.out_of_range import out_of_range
@@ -19,8 +19,10 @@ from powerspec.engine.solve import Solution
 from powerspec.engine.statuses import Code, status_table
 from powerspec.engine.workers import Workers
 from powerspec.errors import Problem, SpecError
-from powerspec.spec.reader import Source, read_study, with_settings
-from powerspec.spec.study import Calculation, Expectation, Locate, Study
+from powerspec.model import working as w
+from powerspec.model.model import Model
+from powerspec.spec.study import Calculation, Expectation, Study
+from powerspec.stats import Array
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,10 @@ class Solved:
     def unmet(self) -> list[Problem]:
         return list(_unmet(self.calculation, self.plan)) if self.plan else []
 
+    @cached_property
+    def cautions(self) -> list[Raised]:
+        return raised_by(self.model, self.plan, self.rows.columns)
+
     @property
     def failures(self) -> list[Problem]:
         return [*self.unsolved, *self.unmet]
@@ -67,18 +73,6 @@ class SolvedStudy:
     @property
     def failures(self) -> list[Problem]:
         return [failure for solved in self.calculations.values() for failure in solved.failures]
-
-
-def prepare(
-    source: Source, settings: Sequence[tuple[str, str]] = (), locate: Locate | None = None
-) -> tuple[Study, dict[str, Program]]:
-    """Read and check a spec. Raises SpecError with every problem found."""
-    problems: list[Problem] = []
-    try:
-        study = with_settings(read_study(source, problems, locate), settings, problems)
-    except SpecError as error:
-        raise SpecError([*problems, *error.errors]) from None
-    return study, compile_study(study, problems)
 
 
 def solve_study(study: Study, programs: Mapping[str, Program], workers: Workers) -> SolvedStudy:
@@ -105,14 +99,14 @@ def solve_calculation(program: Program, references: Mapping[str, float], workers
                 rows = solve_rows(program, references, workers)
             else:
                 assert plan and working
-                keep = calculation.where is None or bool(np.abs(working.final["@where"]) > 0)
+                keep = calculation.where is None or bool(np.abs(working.final[w.WHERE]) > 0)
                 rows = Rows({name: _one_row(value)[: int(keep)] for name, value in plan.items()}, ())
     except limits.LimitError as error:
         raise calculation.place_of(error.key).error(error.message) from None
     return Solved(program, references, plan, working, rows)
 
 
-def _one_row(value: Any) -> np.ndarray:
+def _one_row(value: float | str | None) -> Array:
     return np.array([value], dtype=object if isinstance(value, str) else float)
 
 
@@ -138,7 +132,7 @@ def _plan(program: Program, solution: Solution, references: Mapping[str, float])
     }
 
 
-def is_met(expected: Expectation, found: Any) -> bool:
+def is_met(expected: Expectation, found: float | str | None) -> bool:
     """Whether the value rounds to the digits written."""
     if expected.number is None or not isinstance(found, int | float):
         return bool(found == expected.written)
@@ -146,7 +140,7 @@ def is_met(expected: Expectation, found: Any) -> bool:
     return abs(Decimal(repr(found)) - expected.number) <= half_digit
 
 
-def _unmet(calculation: Calculation, plan: Mapping[str, Any]) -> Iterator[Problem]:
+def _unmet(calculation: Calculation, plan: Mapping[str, float | str | None]) -> Iterator[Problem]:
     for name, expected in calculation.expect.items():
         if not is_met(expected, found := plan[name]):
             shown = "no value" if found is None else f"{found:.10g}" if isinstance(found, float) else found

@@ -3,7 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -54,7 +54,7 @@ class Workers:
         # Threads are enough here, since NumPy and SciPy release the interpreter's lock.
         count = self.count
         pool = ThreadPoolExecutor(count)
-        pending: deque[Any] = deque()
+        pending: deque[Future[Done]] = deque()
         try:
             for task in tasks:
                 pending.append(pool.submit(work, task))

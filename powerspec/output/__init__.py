@@ -1,1 +1,1 @@
-"""Tables, exports, locks, diffs and reports, all read from a solved study."""
+"""A solved study for the terminal, and as CSV, JSON and Excel."""

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import numpy as np
 
 from powerspec import limits
-from powerspec.engine.advice import doubts
+from powerspec.advice.doubts import doubts
 from powerspec.engine.study import Solved, SolvedStudy
 from powerspec.errors import Place, Problem
 

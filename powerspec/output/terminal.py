@@ -1,6 +1,6 @@
 """A solved study for the terminal: the answer first, then the rows."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, TextIO
 
 from rich import box
@@ -8,13 +8,13 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from powerspec.designs.interim import look_times
-from powerspec.designs.model import Model
-from powerspec.designs.support import OMNIBUS
+from powerspec.assemble import kind_of
+from powerspec.engine.cautious import cautious_directions
 from powerspec.engine.study import Solved, SolvedStudy
-from powerspec.engine.working import cautious_directions
+from powerspec.model.model import Model
+from powerspec.model.rules import each
 from powerspec.output.headline import answer_columns
-from powerspec.output.numbers import before_rounding, is_blank, significant
+from powerspec.wording.numbers import before_rounding, is_blank, significant
 
 _MOST_ROWS = 200
 
@@ -36,7 +36,8 @@ def print_study(solved_study: SolvedStudy, file: TextIO) -> None:
                 console.print(f"  {line}")
         else:
             console.print(f"Solving for {solved.calculation.solve} in each row; there is no plan.")
-            console.print(f"  {_what_n_counts(solved, {})}")
+            if solved.model.groups:
+                console.print(f"  {_what_n_counts(solved, {})}")
         if solved.calculation.axes:
             _print_rows(console, solved, directions)
     console.print()
@@ -53,79 +54,74 @@ def _shown(name: str, value: Any, directions: Mapping[str, int]) -> str:
 
 
 def _what_n_counts(solved: Solved, plan: Mapping[str, Any]) -> str:
-    model, kind = solved.model, solved.model.choices["kind"]
-    people = solved.calculation.prose.get("participants", "participants")
-    by_kind = {"paired": "pairs", "crossover": f"{people} in each sequence", "influence": "independent sampling units"}
-    if what := (by_kind | {"matched": "cases", "dose_response": "cases"}).get(kind):
-        return f"n counts {what}."
-    unit = "clusters" if "cluster.size" in model.inputs else people
-    allocations = {group: plan.get(f"{group}.allocation") for group in model.groups}
-    names = [f"{group}.allocation" for group in model.groups]
-    if all(value == 1 for value in allocations.values()) or not model.has(*names, *(f"{g}.n" for g in model.groups)):
-        return f"n counts {unit}{' in each group' * (len(model.groups) > 1)}."
-    if single := [group for group, value in allocations.items() if value == 1]:
+    model, people = solved.model, solved.calculation.prose.get("participants", "participants")
+    if own_words := kind_of(solved.calculation).n_counts:
+        return f"n counts {own_words.format(people=people)}."
+    unit = "clusters" if model.people_in_unit else people
+    single = [group for group in model.groups if plan.get(f"{group}.allocation") == 1]
+    if len(single) == len(model.groups) or not model.has(*each(model.groups, "allocation"), *each(model.groups, "n")):
+        return f"n counts {unit} in each group." if len(model.groups) > 1 else f"n counts {unit}."
+    if single:
         return f"n counts {unit} in the group {single[0]}; each group has n × its allocation."
     return f"n counts units of allocation: each group has n × its allocation {unit}."
 
 
 def _plan_lines(solved: Solved, plan: Mapping[str, Any], directions: Mapping[str, int]) -> Iterator[str]:
     model, unknown = solved.model, solved.calculation.solve
-
-    def shown(name: str) -> str:
-        return _shown(name, plan[name], directions)
-
-    def by_group(key: str, total: str) -> str:
-        parts = [f"{group} {shown(f'{group}.{key}')}" for group in model.groups if f"{group}.{key}" in plan]
-        return shown(total) + (f" ({', '.join(parts)})" if len(parts) > 1 else "")
-
     if plan["status"] != "ok":
         yield f"No solution for {unknown} ({plan['status']}): {plan['note']}."
         return
-    in_all = model.solves_size and plan["n_total"] != plan[unknown]
-    yield f"{unknown} = {shown(unknown)}" + f"; {shown('n_total')} in total" * in_all
-    exact = plan.get(f"{model.unknown}_exact")
-    rounded = (
-        f" Before rounding, {model.unknown} is {before_rounding(exact)}."
-        if exact and exact != plan[model.unknown]
-        else ""
-    )
-    yield _what_n_counts(solved, plan) + rounded
-    yield f"Analyse {by_group('n', 'n_total')}." + f" Recruit {by_group('recruit', 'recruit_total')}." * bool(
-        plan["dropout"]
-    )
-    yield _test_line(model) + ", ".join(f"{name} {shown(name)}" for name in _assumed(model, plan)) + "."
-    listed = {unknown, "n_total", "recruit_total"}
-    results = [
-        name
-        for name in (*answer_columns(model), "inflation", "expected_n_total")
-        if name in plan and name not in listed
-    ]
-    results += [name for name in model.columns if name.endswith((".mean", ".median")) and name not in model.inputs]
+    shown = {name: _shown(name, value, directions) for name, value in plan.items()}
+
+    def listed(names: Iterable[str], prefix: str = "") -> str:
+        return ", ".join(f"{name.removeprefix(prefix)} {shown[name]}" for name in names) + "."
+
+    answer = f"{unknown} = {shown[unknown]}"
+    in_all = model.solves_size and plan.get("n_total", plan[unknown]) != plan[unknown]
+    yield f"{answer}; {shown['n_total']} in total" if in_all else answer
+    if model.groups:
+        yield from _size_lines(solved, plan, shown)
+    yield _test_line(model) + listed(_assumed(model, plan))
+    results = [name for name in (*answer_columns(model), *model.also_shown) if name not in ("n_total", "recruit_total")]
     for names in (results, solved.program.simulated):
-        if names := [name for name in names if name != unknown and plan[name] is not None]:
-            yield ", ".join(f"{name} {shown(name)}" for name in names) + "."
-    for number in range(1, len(look_times(model)) + 1) if model.fixed else ():
-        look = f"look{number}."
-        yield (
-            f"Look {number}: "
-            + ", ".join(f"{n.removeprefix(look)} {shown(n)}" for n in plan if n.startswith(look))
-            + "."
-        )
+        if names := [name for name in names if name != unknown and plan.get(name) is not None]:
+            yield listed(names)
+    for title, prefix in model.sections.items():
+        yield f"{title}: {listed((name for name in plan if name.startswith(prefix)), prefix)}"
+
+
+def _size_lines(solved: Solved, plan: Mapping[str, Any], shown: Mapping[str, str]) -> Iterator[str]:
+    model = solved.model
+
+    def by_group(key: str, total: str) -> str:
+        parts = [f"{group} {shown[f'{group}.{key}']}" for group in model.groups if f"{group}.{key}" in plan]
+        return f"{shown[total]} ({', '.join(parts)})" if len(parts) > 1 else shown[total]
+
+    counts, exact = _what_n_counts(solved, plan), plan.get(f"{model.unknown}_exact")
+    if exact and exact != plan[model.unknown]:
+        counts += f" Before rounding, {model.unknown} is {before_rounding(exact)}."
+    yield counts
+    analyse = f"Analyse {by_group('n', 'n_total')}."
+    yield f"{analyse} Recruit {by_group('recruit', 'recruit_total')}." if plan["dropout"] else analyse
 
 
 def _test_line(model: Model) -> str:
-    choices = model.choices
-    aim = "" if choices["hypothesis"] == "difference" else f", {choices['hypothesis']}"
-    sides = "" if choices["test"] in OMNIBUS else f", {'one' if choices['sides'] == 1 else 'two'}-sided"
-    return f"Test {choices['test']}{sides}{aim}: "
+    if (question := model.question) is None:
+        return ""
+    parts = [f"Test {model.choices['test']}"]
+    if not question.test.is_omnibus:
+        parts.append("one-sided" if question.sides == 1 else "two-sided")
+    if question.hypothesis != "difference":
+        parts.append(question.hypothesis)
+    return ", ".join(parts) + ": "
 
 
 def _assumed(model: Model, plan: Mapping[str, Any]) -> list[str]:
-    sizes = {"n", "n_total", *(f"{group}.{key}" for group in model.groups for key in ("n", "allocation"))}
-    names = [name for name in model.inputs if name in model.supplied and name not in sizes]
-    return names + ["effect"] * (
-        "effect" in plan and "effect" not in model.inputs and model.calculation.solve != "effect"
-    )
+    sizes = {"n", "n_total", *each(model.groups, "n"), *each(model.groups, "allocation")}
+    names = [name for name in model.inputs if name in model.supplied and name in plan and name not in sizes]
+    if "effect" in plan and "effect" not in model.inputs and model.calculation.solve != "effect":
+        names.append("effect")
+    return names
 
 
 def _print_rows(console: Console, solved: Solved, directions: Mapping[str, int]) -> None:

@@ -97,7 +97,11 @@ def _scenarios_in_file(reader: ValueReader, file: Path, sheet: Path | None) -> A
     inputs = input_words() | {"clusters", "events"}
     groups = reader.choices.get("groups", tuple(group_names()))
     words = Vocabulary(
-        reader.name, lambda name: name in used or name.rpartition(".")[2] in inputs, groups, reader.note_typing
+        reader.name,
+        lambda name: name in used or name.rpartition(".")[2] in inputs,
+        groups,
+        reader.note_typing,
+        reader.choices.get("kind", ""),
     )
     path = find_file(written, reader.locate, reader.document.place(file))
     axis, places, reader.hashes["scenarios"] = scenarios_from_file(path, wanted, words, reader.cautions)

@@ -106,9 +106,17 @@ class CalculationReader(ValueReader):
             self.damaged = True
         elif isinstance(value, list):
             with self.collecting():
-                self.choices[name] = tuple(self.constant(item) for _, item in self.entries(path))
+                self.choices[name] = self._fixed(path, schema)
         else:
             self.choices[name] = "bernoulli" if (name, value) == ("family", "binomial") else value
+
+    def _fixed(self, path: Path, schema: Mapping[str, Any]) -> Any:
+        """A list is fixed for its calculation. Its items are numbers, texts or lists, as its schema says."""
+        value = self.at(path)
+        if isinstance(value, list):
+            return tuple(self._fixed(item, schema.get("items", {})) for _, item in self.entries(path))
+        is_text = schema.get("type") == "string" and not isinstance(value, Broken)
+        return value if is_text else self.constant(path)
 
     def _groups(self, path: Path) -> None:
         self.choices["groups"] = tuple(group for group, _ in self.entries(path))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import special
@@ -18,6 +18,12 @@ from powerspec.stats.rounding import round_down, round_up
 
 # ("number", value), ("name", name), ("text", text), ("is", name, text), or (operator or function, *operands)
 Tree = tuple[Any, ...]
+
+
+class Numbers(Protocol):
+    """Values by name: a scope, or a plain mapping such as a simulated row."""
+
+    def __getitem__(self, name: str, /) -> Values: ...
 
 
 class ExpressionError(ValueError):
@@ -129,7 +135,7 @@ class Expression:
     def is_number(self) -> bool:
         return (self.tree[1] if self.tree[0] == "negative" else self.tree)[0] == "number"
 
-    def evaluate(self, names: Any) -> Values:
+    def evaluate(self, names: Numbers) -> Values:
         return _evaluate(self.tree, names)
 
     def renamed(self, rename: Callable[[str], str]) -> "Expression":
@@ -163,7 +169,7 @@ def _renamed(tree: Tree, rename: Callable[[str], str]) -> Tree:
     return (tree[0], *(_renamed(operand, rename) for operand in tree[1:])) if _operands(tree) else tree
 
 
-def _evaluate(tree: Tree, names: Any) -> Values:
+def _evaluate(tree: Tree, names: Numbers) -> Values:
     if tree[0] == "number":
         return np.float64(tree[1])
     if tree[0] == "name":

@@ -47,6 +47,7 @@ class Vocabulary:
     is_input: Callable[[str], bool]  # of a name that is renamed already
     groups: Collection[str]
     note_typing: Callable[[str, Expression, Place], None]
+    kind: str = ""  # of the design, if it names one
 
     def knows(self, title: str) -> bool:
         return self.is_input(self.rename(title))
@@ -185,12 +186,12 @@ def _advice(title: str, cell: str, words: Vocabulary) -> str:
     """What to write for a column that looks like an input under another name. Blank if it does not."""
     name = re.sub(r"\s*[(\[].*", "", title)
     for word in (name, *(part for part in re.split(r"[\W_]+", name) if len(part) > 1)):
-        hint = hint_for(word, kind="parallel")
+        hint = hint_for(word, kind=words.kind)
         if word.casefold() == "allocation" or "`allocation`" in hint:
             return _allocation_advice(cell, words)
         # A hint whose whole advice is to write the value under another key names the column too.
         renamed = re.match(
-            r"Write `(\w+): <value>` (under `design`|at the top level)(\.|, for)", hint_for(word, "<value>")
+            r"Write `(\w+): <value>` (under `design`|at the top level)(\.|, for)", hint_for(word, "<value>", words.kind)
         )
         meant = renamed[1] if renamed else "" if hint else word if words.knows(word) else closest(word, _numeric_keys())
         if meant:

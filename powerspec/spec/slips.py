@@ -15,7 +15,9 @@ def slip(name: str, expression: Expression) -> str:
         return ""
     if found := re.fullmatch(rf"(-?{_NUMBER}) *(%?) *- *({_NUMBER}) *(%?)", text):
         low, high = (number + (found[2] or found[4]) for number in (found[1], found[3]))
-        if float(found[1]) < float(found[3]):
+        first, second = float(found[1]), float(found[3])
+        # People subtract from 1, or put spaces in a sum; two close numbers run together are a range either way round.
+        if first < second or (" " not in text and first != 1 and first / 2 <= second < first):
             return (
                 f"`{text}` is read as a subtraction, which gives {value:g}. For a range, give one value and add "
                 f"`grid: {{{name}: [{low}, {high}]}}`; otherwise write {value:g}."

@@ -85,8 +85,9 @@ class ValueReader:
         """A value needed before any row is solved. It may use parameters that are plain numbers."""
         expression = self.expression(path)
         self.in_constants |= expression.names
-        known = {name: self.inputs[name].constant for name in self.parameters if name in self.inputs}
-        if all(known.get(name) is not None for name in expression.names) and not expression.text_names:
+        constants = {name: self.inputs[name].constant for name in self.parameters if name in self.inputs}
+        known = {name: constant for name, constant in constants.items() if constant is not None}
+        if all(name in known for name in expression.names) and not expression.text_names:
             with np.errstate(all="ignore"):
                 value = float(expression.evaluate(known))
             if math.isfinite(value):

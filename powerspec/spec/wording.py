@@ -77,6 +77,8 @@ def broken_rule(error: Any, path: Path) -> str:
     if rule == "type" and path[-2:-1] == ("groups",) and isinstance(found, str):
         value = shorten(found)
         return f"A group holds keys, not `{value}`. Say what it is, as in `{path[-1]}: {{mean: {value}}}`."
+    if rule == "type" and path[-3:-2] == ("strata",) and isinstance(found, dict):
+        return f"In a stratum, {name} cannot hold keys. Join the names with a dot, as in `control.mean: 0.2`."
     if rule == "type":
         types = [_TYPES[t] for t in types_of(schema) if t != "null" and not (t == "string" and is_numeric(schema))]
         wanted = listing(offered(schema)) if "enum" in schema else " or ".join(types)

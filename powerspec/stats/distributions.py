@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import special
 
-from powerspec.stats import Values
+from powerspec.stats import Array, Values
 
 _NORMAL_REACH = 8.5  # the normal tail beyond this is below 1e-17
 
@@ -55,21 +55,21 @@ def _t_quantile_series(z: Values, df: Values) -> Values:
         ((5 * w + 16) * w + 3) / 96,
         (w + 1) / 4,
     )
-    total = 0.0
+    total: Values = 0.0
     for term in terms:
         total = (total + term) / df
     return z * (1 + total)
 
 
 @cache
-def unit_quadrature(points: int) -> tuple[Values, Values]:
+def unit_quadrature(points: int) -> tuple[Array, Array]:
     """Gauss–Legendre nodes and weights on (0, 1)."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
     return (nodes + 1) / 2, weights / 2
 
 
 @cache
-def _normal_quadrature(points: int) -> tuple[Values, Values]:
+def _normal_quadrature(points: int) -> tuple[Array, Array]:
     return np.polynomial.hermite_e.hermegauss(points)
 
 

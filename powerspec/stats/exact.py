@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from powerspec import limits
-from powerspec.stats import Values
+from powerspec.stats import Array, Values
 
 AtLeast = Callable[[Values, Values, Values], Values]
 TIE = 1 + 1e-10  # a p-value equal to alpha rejects, whatever its last bit
@@ -58,22 +58,22 @@ def critical_counts(binomial: bool, size: Values, null: Values, tail: Values) ->
 
 
 @lru_cache(maxsize=2)
-def _log_factorials(count: int) -> Values:
+def _log_factorials(count: int) -> Array:
     return special.gammaln(np.arange(count) + 1.0)
 
 
-def _log_choose(size: int) -> Values:
+def _log_choose(size: int) -> Array:
     table = _log_factorials(1 << size.bit_length())[: size + 1]
     return table[size] - table - table[::-1]
 
 
-def _likely_counts(size: int, risk: float) -> tuple[Values, Values]:
+def _likely_counts(size: int, risk: float) -> tuple[Array, Array]:
     counts = np.arange(size + 1)
     chances = np.exp(_log_choose(size) + counts * np.log(risk) + (size - counts) * np.log1p(-risk))
     return counts[chances > 1e-14], chances[chances > 1e-14]
 
 
-def fisher_critical_counts(n1: int, n2: int, totals: Values, alpha: float, sides: int) -> tuple[Values, Values]:
+def fisher_critical_counts(n1: int, n2: int, totals: Array, alpha: float, sides: int) -> tuple[Array, Array]:
     """For each total of events, the first group's counts at or beyond which Fisher's test rejects.
 
     As in R's fisher.test, the two-sided p-value sums every table no more likely than the one seen.

@@ -3,22 +3,22 @@
 import numpy as np
 from scipy import special
 
-from powerspec.stats import Values
+from powerspec.stats import Array, Values
 
 
-def _jackknife_se(left_out: Values) -> float:
+def _jackknife_se(left_out: Array) -> float:
     return float(np.sqrt((left_out.size - 1) * np.var(left_out)))
 
 
-def mean_difference(first: Values, other: Values) -> tuple[float, float]:
+def mean_difference(first: Array, other: Array) -> tuple[float, float]:
     shifts = np.concatenate([(first.mean() - first) / (first.size - 1), (other - other.mean()) / (other.size - 1)])
     return float(first.mean() - other.mean()), _jackknife_se(shifts)
 
 
-def somers_d(first: Values, other: Values) -> tuple[float, float]:
+def somers_d(first: Array, other: Array) -> tuple[float, float]:
     """The ratio of two Kendall's tau-a, each jackknifed, with the delta method for the ratio. O(n log n)."""
 
-    def net_below(values: Values, among: Values) -> Values:
+    def net_below(values: Array, among: Array) -> Array:
         among = np.sort(among)
         return np.searchsorted(among, values, "left") + np.searchsorted(among, values, "right") - among.size
 

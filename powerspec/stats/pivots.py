@@ -27,6 +27,7 @@ def beyond_critical(pivot: Pivot, critical: Values) -> Values:
 
 def one_tail(pivot: Pivot, critical: Values, df: Values | None, noncentral: bool) -> Values:
     if noncentral:
+        assert df is not None
         return noncentral_t_above(critical, df, pivot.distance / pivot.se)
     return cdf(beyond_critical(pivot, critical), df)
 
@@ -34,5 +35,6 @@ def one_tail(pivot: Pivot, critical: Values, df: Values | None, noncentral: bool
 def both_reject(lower: Pivot, upper: Pivot, critical: Values, df: Values | None, noncentral: bool) -> Values:
     """Two one-sided tests (Schuirmann 1987). Each pivot points into the equivalence region."""
     if noncentral:
+        assert df is not None
         return both_t_tests_reject(critical, df, lower.distance / lower.se, upper.distance / upper.se)
     return np.maximum(one_tail(lower, critical, df, False) + one_tail(upper, critical, df, False) - 1, 0)

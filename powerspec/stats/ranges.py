@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf
 
-from powerspec.stats import Values
+from powerspec.stats import Mask, Values
 from powerspec.stats.rounding import is_whole
 
 
@@ -15,7 +15,7 @@ class Range:
     includes_high: bool = False
     whole: bool = False
 
-    def holds(self, x: Values) -> Values:
+    def holds(self, x: Values) -> Mask:
         above = x >= self.low if self.includes_low else x > self.low
         below = x <= self.high if self.includes_high else x < self.high
         return above & below & is_whole(x) if self.whole else above & below

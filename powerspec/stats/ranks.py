@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from powerspec.stats import Values
+from powerspec.stats import Array
 
 
-def _rank_sums(data: Values, sizes: Sequence[int]) -> tuple[Values, Values]:
+def _rank_sums(data: Array, sizes: Sequence[int]) -> tuple[Array, Array]:
     """Each group's sum of centred mid-ranks, and the variance of those ranks, which allows for ties."""
     total = data.shape[1]
     order = np.argsort(data, axis=1)
@@ -25,19 +25,19 @@ def _rank_sums(data: Values, sizes: Sequence[int]) -> tuple[Values, Values]:
     return np.stack([*sums, -np.sum(sums, axis=0)], 1), (ranks**2).sum(1) / (total - 1)
 
 
-def mann_whitney_z(data: Values, sizes: Sequence[int]) -> Values:
+def mann_whitney_z(data: Array, sizes: Sequence[int]) -> Array:
     """The normal approximation with a continuity correction; positive when the first group is higher."""
     sums, variance = _rank_sums(data, sizes)
     distance = np.sign(sums[:, 0]) * np.maximum(np.abs(sums[:, 0]) - 0.5, 0)
     return distance / np.sqrt(variance * sizes[0] * sizes[1] / sum(sizes))
 
 
-def kruskal_wallis_h(data: Values, sizes: Sequence[int]) -> Values:
+def kruskal_wallis_h(data: Array, sizes: Sequence[int]) -> Array:
     sums, variance = _rank_sums(data, sizes)
     return (sums**2 / np.asarray(sizes)).sum(1) / variance
 
 
-def log_rank(time: Values, event: Values, first: Values, null_ratio: float) -> tuple[Values, Values]:
+def log_rank(time: Array, event: Array, first: Array, null_ratio: float) -> tuple[Array, Array]:
     """The score and its variance at a hazard ratio, for untied event times; at 1 they give the log-rank test."""
     order = np.argsort(-time, axis=1)
     first, event = first[order], np.take_along_axis(event, order, 1)

@@ -5,14 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from powerspec.stats import Values
+from powerspec.stats import Array, Values
 
-RowFunction = Callable[[Values, Values], Values]
+RowFunction = Callable[[Array, Array], Array]
 NEAR_ZERO = 1e-6
 
 
-def refine(f: RowFunction, rows: Values, a: Values, b: Values, fa: Values, fb: Values) -> Values:
-    """The root between a and b (Chandrupatla 1997). At a jump it gives the side where f ≥ 0; NaN counts as negative."""
+def refine(f: RowFunction, rows: Array, a: Array, b: Array, fa: Array, fb: Array) -> Array:
+    """The root between a and b (Chandrupatla 1997). At a jump it gives the side where f ≥ 0; NaN counts as negative.
+
+    SciPy's `find_root` has the same method, but its import and overhead slow designs with looks by more than a tenth
+    (tests/benchmarks/root_finders.py).
+    """
     a, b, fa, fb = (np.array(np.broadcast_to(x, rows.shape), dtype=float) for x in (a, b, fa, fb))
     root = np.full(rows.shape, np.nan)
     live = np.arange(rows.size)
@@ -39,7 +43,7 @@ def refine(f: RowFunction, rows: Values, a: Values, b: Values, fa: Values, fb: V
     return root
 
 
-def rising_root(f: RowFunction, low: Values, high: Values) -> Values:
+def rising_root(f: RowFunction, low: Values, high: Values) -> Array:
     """The root of a rising function in each row, or the end nearest to it."""
     low, high = np.broadcast_arrays(low, high)
     rows = np.arange(low.size)
@@ -50,7 +54,7 @@ def rising_root(f: RowFunction, low: Values, high: Values) -> Values:
     return root
 
 
-def secant(f: RowFunction, rows: Values, start: Values, slope: Values) -> Values:
+def secant(f: RowFunction, rows: Array, start: Array, slope: Array) -> Array:
     """The positive root of a nearly straight, rising function from a close start; NaN where it does not settle."""
     root = np.full(rows.shape, np.nan)
     live = np.arange(rows.size)
@@ -74,27 +78,27 @@ def secant(f: RowFunction, rows: Values, start: Values, slope: Values) -> Values
 
 @dataclass
 class Crossing:
-    root: Values  # NaN where f never changes sign
-    first_value: Values  # f at the first point where it is defined; NaN if it is nowhere
+    root: Array  # NaN where f never changes sign
+    first_value: Array  # f at the first point where it is defined; NaN if it is nowhere
 
 
 class _Brackets:
     """The intervals in which f is known to change sign."""
 
     def __init__(self) -> None:
-        self.parts: list[tuple[Values, ...]] = []
+        self.parts: list[tuple[Array, ...]] = []
 
-    def add(self, keep: Values, positions: Values, a: Values, b: Values, fa: Values, fb: Values) -> None:
+    def add(self, keep: Array, positions: Array, a: Array, b: Array, fa: Array, fb: Array) -> None:
         self.parts.append(tuple(np.broadcast_to(x, keep.shape)[keep] for x in (positions, a, b, fa, fb)))
 
-    def roots(self, f: RowFunction, rows: Values) -> Values:
+    def roots(self, f: RowFunction, rows: Array) -> Array:
         root = np.full(rows.size, np.nan)
         positions, a, b, fa, fb = (np.concatenate(column) for column in zip(*self.parts, strict=True))
         root[positions] = refine(f, rows[positions], a, b, fa, fb)
         return root
 
 
-def first_crossing(f: RowFunction, rows: Values, rungs: Values, undefined_is_negative: bool = False) -> Crossing:
+def first_crossing(f: RowFunction, rows: Array, rungs: Array, undefined_is_negative: bool = False) -> Crossing:
     """The first sign change of f along a ladder of points. f may be NaN in places, and need not be monotone.
 
     Wherever f comes nearer to 0 and turns away again, the peak or dip between the rungs is searched too.
@@ -121,13 +125,13 @@ def first_crossing(f: RowFunction, rows: Values, rungs: Values, undefined_is_neg
 
 def _in_step(
     f: RowFunction,
-    rows: Values,
-    live: Values,
+    rows: Array,
+    live: Array,
     rungs: tuple[float, float],
-    values: tuple[Values, Values],
+    values: tuple[Array, Array],
     undefined_is_negative: bool,
     brackets: _Brackets,
-) -> Values:
+) -> Array:
     """Which rows change sign between two rungs, or between one of them and the point where f ends."""
     a, b = (np.full(live.size, rung) for rung in rungs)
     fa, fb = (value.copy() for value in values)
@@ -147,12 +151,12 @@ def _in_step(
 
 def _in_turn(
     f: RowFunction,
-    rows: Values,
-    live: Values,
+    rows: Array,
+    live: Array,
     rungs: tuple[float, float, float],
-    values: tuple[Values, Values, Values],
+    values: tuple[Array, Array, Array],
     brackets: _Brackets,
-) -> Values:
+) -> Array:
     """Which rows turn at the middle one of three rungs, and change sign on the way."""
     left, middle, right = values
     towards_zero = np.where(middle < 0, 1.0, -1.0)
@@ -175,7 +179,9 @@ def _in_turn(
     return found
 
 
-def _other_sign_before_edge(f: RowFunction, rows: Values, inside: Values, outside: Values, known: Values) -> Values:
+def _other_sign_before_edge(
+    f: RowFunction, rows: Array, inside: Array, outside: Array, known: Array
+) -> tuple[Array, Array]:
     """Halve the way to where f ends, for a point whose sign differs from `known`."""
     point, found = np.full(rows.size, np.nan), np.full(rows.size, np.nan)
     live = np.arange(rows.size)
@@ -192,7 +198,7 @@ def _other_sign_before_edge(f: RowFunction, rows: Values, inside: Values, outsid
     return point, found
 
 
-def _peak(f: Callable[[Values], Values], a: Values, b: Values, top: Values, height: Values) -> tuple[Values, Values]:
+def _peak(f: Callable[[Array], Array], a: Array, b: Array, top: Array, height: Array) -> tuple[Array, Array]:
     """Golden-section search for the maximum between a and b, from the highest point known. It stops above 0."""
     for _ in range(30):
         towards_b = np.abs(b - top) > np.abs(top - a)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from powerspec.stats import Values
+from powerspec.stats import Mask, Values
 
 
 def _noise(x: Values) -> Values:
@@ -18,5 +18,5 @@ def round_down(x: Values) -> Values:
     return np.floor(x + _noise(x))
 
 
-def is_whole(x: Values) -> Values:
+def is_whole(x: Values) -> Mask:
     return np.abs(x - np.rint(x)) <= _noise(x)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from powerspec.stats import Values
+from powerspec.stats import Array, Values
 from powerspec.stats.distributions import normal_density, probit, unit_quadrature
 from powerspec.stats.roots import rising_root
 
@@ -37,9 +37,9 @@ class Schedule:
 
 
 class Boundaries(NamedTuple):
-    upper: Values
-    lower: Values  # the futility bound, the mirrored upper bound, or −∞
-    drift: Values  # that gives the planned power
+    upper: Array
+    lower: Array  # the futility bound, the mirrored upper bound, or −∞
+    drift: Array  # that gives the planned power
 
 
 @dataclass(frozen=True)
@@ -50,23 +50,23 @@ class _Running:
     """
 
     time: float
-    nodes: Values
-    mass: Values
+    nodes: Array
+    mass: Array
 
     @staticmethod
     def start(count: int) -> "_Running":
         return _Running(0.0, np.zeros((count, 1)), np.full((count, 1), np.sqrt(2 * np.pi)))
 
-    def beyond(self, side: int, bound: Values, time: float, drift: Values, rows: Values) -> Values:
+    def beyond(self, side: int, bound: Array, time: float, drift: Array, rows: Array) -> Array:
         nodes, gap, drift = self.nodes[rows], time - self.time, drift[:, None]
         density = self.mass[rows] * normal_density(nodes - drift * np.sqrt(self.time))
         score = (nodes * np.sqrt(self.time) + drift * gap - bound[:, None] * np.sqrt(time)) / np.sqrt(gap)
         return (density * special.ndtr(side * score)).sum(1)
 
-    def bound_spending(self, side: int, error: Values, time: float, drift: Values) -> Values:
-        goal = probit(error)
+    def bound_spending(self, side: int, error: Array, time: float, drift: Array) -> Array:
+        goal = np.asarray(probit(error))
 
-        def excess(bound: Values, rows: Values) -> Values:
+        def excess(bound: Array, rows: Array) -> Array:
             return side * (goal[rows] - probit(self.beyond(side, bound, time, drift[rows], rows)))
 
         if self.time == 0:
@@ -74,7 +74,7 @@ class _Running:
         ends = drift * np.sqrt(time) - side * goal, drift * np.sqrt(time) - side * _FAR
         return rising_root(excess, np.minimum(*ends), np.maximum(*ends))
 
-    def advance(self, lower: Values, upper: Values, time: float, points: int) -> "_Running":
+    def advance(self, lower: Array, upper: Array, time: float, points: int) -> "_Running":
         lower = np.clip(lower, np.minimum(-_FAR, upper), upper)
         unit, weights = unit_quadrature(points)
         width = (upper - lower)[:, None]
@@ -89,11 +89,13 @@ def _points(times: tuple[float, ...]) -> int:
     return int(np.ceil(24 + 16 / narrowest))
 
 
-def _increments(name: str, total: Values, times: tuple[float, ...], shape: Values) -> Values:
+def _increments(name: str, total: Array, times: tuple[float, ...], shape: Array) -> Array:
     return np.diff(np.stack([SPENDING[name](total, t, shape) for t in times], 1), axis=1, prepend=0)
 
 
-def _walk(schedule: Schedule, alphas: Values, upper: Values, betas: Values, drift: Values) -> tuple[Values, ...]:
+def _walk(
+    schedule: Schedule, alphas: Array, upper: Array | None, betas: Array | None, drift: Array
+) -> tuple[Array, ...]:
     """Go through the looks, setting the bounds not yet known. Gives upper, lower and the type II error."""
     count, times = len(alphas), schedule.times
     rows, null = np.arange(count), np.zeros(count)
@@ -111,7 +113,7 @@ def _walk(schedule: Schedule, alphas: Values, upper: Values, betas: Values, drif
     return np.stack(uppers, 1), np.stack(lowers, 1), missed
 
 
-def _design(schedule: Schedule, settings: Values) -> Values:
+def _design(schedule: Schedule, settings: Array) -> Array:
     tail, power, shape, futility_shape = settings.T
     alphas = _increments(schedule.spending, tail, schedule.times, shape)
     betas = _increments(schedule.futility, 1 - power, schedule.times, futility_shape) if schedule.futility else None
@@ -119,11 +121,11 @@ def _design(schedule: Schedule, settings: Values) -> Values:
     # A non-binding futility bound may be overruled, so the upper bounds ignore it.
     upper = None if schedule.binding else _walk(schedule, alphas, None, None, fixed_drift)[0]
 
-    def walk(drift: Values, rows: Values) -> tuple[Values, ...]:
+    def walk(drift: Array, rows: Array) -> tuple[Array, ...]:
         known, spent = (x if x is None else x[rows] for x in (upper, betas))
         return _walk(schedule, alphas[rows], known, spent, drift)
 
-    def excess_power(drift: Values, rows: Values) -> Values:
+    def excess_power(drift: Array, rows: Array) -> Array:
         return -probit(walk(drift, rows)[2]) - special.ndtri(power[rows])
 
     drift = rising_root(excess_power, fixed_drift, 2 * fixed_drift + 3)
@@ -136,7 +138,7 @@ def _batches(count: int, cells_each: int) -> list[slice]:
 
 
 @lru_cache(maxsize=32)
-def _designs(schedule: Schedule, packed: bytes) -> Values:
+def _designs(schedule: Schedule, packed: bytes) -> Array:
     """Cached, because block after block of a large grid asks for the same settings."""
     settings = np.frombuffer(packed).reshape(-1, 4)
     batches = _batches(len(settings), _points(schedule.times) ** 2)
@@ -154,7 +156,7 @@ def boundaries(schedule: Schedule, tail: Values, power: Values, shape: Values, f
     return Boundaries(table[..., :looks], table[..., looks:-1], table[..., -1])
 
 
-def stopping_chances(times: tuple[float, ...], upper: Values, lower: Values, drift: Values) -> tuple[Values, Values]:
+def stopping_chances(times: tuple[float, ...], upper: Array, lower: Array, drift: Values) -> tuple[Array, Array]:
     """The chances of first crossing the upper bound, and the lower, at each look."""
     looks, points = len(times), _points(times)
     bounds = np.nan_to_num(np.concatenate([upper, lower], -1), nan=0.0, neginf=-np.inf)

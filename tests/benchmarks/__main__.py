@@ -5,7 +5,7 @@ Each benchmark first checks that the answers agree. A peer that is not installed
 
 import sys
 
-from tests.benchmarks import files, peers, scale
+from tests.benchmarks import files, peers, root_finders, scale
 from tests.benchmarks.timing import MissingPeer
 
 BENCHMARKS = {
@@ -18,6 +18,7 @@ BENCHMARKS = {
         peers.simulated_t_test,
         peers.survival_with_looks,
         peers.start_up,
+        root_finders.against_scipy_find_root,
         scale.ten_million_rows,
         scale.simulation_on_all_cores,
         files.workbook_against_csv,

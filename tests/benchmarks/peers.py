@@ -5,9 +5,11 @@ import numpy as np
 from numpy.testing import assert_allclose
 from scipy.special import ndtri
 
+from powerspec.stats import sequential
 from tests.benchmarks.timing import peer, r_vector, speed, timed, timed_in_r
-from tests.catalogue import SURVIVAL, changed, solved, spec_of
+from tests.catalogue import changed, solved, spec_of
 from tests.conftest import ROOT
+from tests.kinds.test_survival import SURVIVAL
 
 NORMAL = {"family": "normal", "sd": 1}
 T_SIZES = spec_of(NORMAL, grid={"effect": np.linspace(0.1, 1.2, 1000), "power": np.linspace(0.7, 0.95, 100)})
@@ -83,7 +85,12 @@ def survival_with_looks():
     interim = {"at": [0.5, 0.75], "spending": "obrien_fleming", "futility": {"spending": "obrien_fleming"}}
     grid = {"power": np.linspace(0.77, 0.95, 10), "effect": np.linspace(0.5, 0.85, 100)}
     spec = spec_of(SURVIVAL | {"loss_hazard": 0}, alpha=0.025, sides=1, interim=interim, grid=grid)
-    ours, columns = timed(lambda: solved(spec).columns)
+
+    def afresh():
+        sequential._designs.cache_clear()
+        return solved(spec).columns
+
+    ours, columns = timed(afresh)
     setup = f"""suppressMessages(library(rpact))
         powers <- {r_vector(grid["power"])}; ratios <- {r_vector(grid["effect"])}
         events <- function(power) {{

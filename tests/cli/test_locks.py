@@ -1,11 +1,13 @@
 import json
 import os
 import re
+import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
 
+from powerspec.kinds import KINDS
 from tests.conftest import ROOT, SPEC
 
 GRID = SPEC + "grid:\n  effect: [10, 15]\n  alpha: [0.05, 0.01]\nscenarios: {low: {sd: 20}, high: {sd: 2*20}}\n"
@@ -151,9 +153,23 @@ def test_an_interrupted_lock_leaves_the_old_file_whole(cli, write, monkeypatch):
     assert LOCK.read_bytes() == before and sorted(os.listdir()) == ["study.lock.json", "study.yaml"]
 
 
-def test_the_bundled_specs_and_those_frozen_at_format_1_still_hold(cli):
-    """The files in tests/frozen are never edited or locked again."""
-    cli("check", ROOT / "specs", ROOT / "tests/frozen")
+def test_the_bundled_specs_still_hold(cli):
+    cli("check", ROOT / "specs")
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests/frozen").glob("*.yaml")), ids=lambda path: path.name)
+def test_a_frozen_spec_still_holds(cli, path):
+    """Its files are never edited or locked again. This copy leaves out unlisted kinds; .ci/run does not."""
+    shutil.copytree(path.parent, ".", dirs_exist_ok=True)
+    spec, lock = Path(path.name), Path(f"{path.stem}.lock.json")
+    text, locked = spec.read_text(encoding="utf-8"), json.loads(lock.read_text(encoding="utf-8"))
+    for name, calculation in list(locked["calculations"].items()):
+        if calculation["settings"]["kind"] not in KINDS:
+            del locked["calculations"][name]
+            text = re.sub(rf"(?m)^  {name}:.*\n(?:   .*\n)*", "", text)
+    spec.write_text(text, encoding="utf-8")
+    lock.write_text(json.dumps(locked), encoding="utf-8")
+    cli("check", spec)
 
 
 def test_diff_says_what_each_change_does_alone(cli, write):

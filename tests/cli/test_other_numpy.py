@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pytest
 
-from powerspec.output.spans import Span, span_of
+from powerspec.locks.spans import Span, span_of
 from powerspec.spec.expressions import FUNCTIONS, parse
 from tests.cli.test_locks import LOCK, edit_lock
 from tests.conftest import SPEC

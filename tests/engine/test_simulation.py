@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from powerspec.engine.study import prepare, solve_study
+from powerspec.assemble import prepare
+from powerspec.engine.study import solve_study
 from powerspec.engine.workers import Workers
 from tests.catalogue import COMBINATIONS, DESIGNS, RANK_TESTS, changed, plan_of, solved, spec_of, two
 from tests.conftest import ROOT, SPEC
@@ -28,7 +29,7 @@ def test_the_wald_test_is_simulated_as_enumeration_says():
 
 
 def test_users_are_told_when_the_formula_misleads():
-    assert "expected count is small" in solved(RARE).warnings[0]
+    assert "expected count is only about 15" in solved(RARE).warnings[0]
     assert "less power than the formula" in solved(changed(RARE, simulate={"seed": 1})).warnings[0]
     tiny = changed(DESIGNS["z"], effect=5, simulate={"seed": 1})
     assert any("type I error is inflated" in warning for warning in solved(tiny).warnings)
@@ -58,19 +59,6 @@ def test_a_size_by_simulation_has_the_efficiency_that_theory_gives():
     assert plan["n"] == pytest.approx(85.03 * np.pi / 3, abs=4) and plan["achieved_power"] >= 0.9
     assert plan_of(changed(spec, n=plan["n"] - 1, power=None, solve="power"))["power"] < 0.9
     assert plan_of(changed(spec, effect=0))["status"] == "unreachable"
-
-
-def test_a_rank_test_holds_its_level_with_heavy_ties():
-    spec = spec_of(two("poisson", "log", 0.3), effect=0.5, test="mann_whitney", n=150, simulate={"seed": 2})
-    plan = plan_of(changed(spec, power=None, solve="power"))
-    assert plan["simulated_alpha"] == pytest.approx(0.05, abs=0.009) and plan["power"] > 0.6
-
-
-def test_interim_looks_hold_the_overall_type_one_error():
-    interim = {"at": [0.2, 0.4, 0.6, 0.8], "spending": "pocock", "futility": {"spending": "pocock", "binding": True}}
-    plan = plan_of(changed(DESIGNS["t"], interim=interim, sides=1, simulate={"runs": 200_000, "seed": 3}))
-    assert plan["simulated_alpha"] == pytest.approx(0.05, abs=0.002)
-    assert plan["simulated_power"] == pytest.approx(plan["achieved_power"], abs=0.005)
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")

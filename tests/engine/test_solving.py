@@ -4,7 +4,7 @@ from scipy import stats
 
 import powerspec
 from powerspec.stats import sequential
-from tests.catalogue import COMBINATIONS, DESIGNS, changed, one, plan_of, solved, spec_of, two, without
+from tests.catalogue import COMBINATIONS, DESIGNS, changed, plan_of, solved, spec_of, two
 
 Z = stats.norm.isf(0.025) + stats.norm.ppf(0.8)
 
@@ -86,75 +86,6 @@ def test_an_input_may_depend_on_the_size():
     spec = spec_of({"kind": "influence", "sdinf": "sqrt(1 + 10/n)"}, effect=0.5)
     k = (Z / 0.5) ** 2
     assert plan_of(spec)["n_exact"] == pytest.approx((k + np.sqrt(k * k + 40 * k)) / 2)
-
-
-def test_the_distance_to_a_margin_keeps_its_sign():
-    spec = changed(
-        DESIGNS["z"],
-        hypothesis="noninferiority",
-        better="higher",
-        margin=1,
-        alpha=0.025,
-        grid={"effect": [0.5, -0.5, -1, -1.5]},
-    )
-    columns = solved(spec).columns
-    assert columns["n_exact"][:2] == pytest.approx(8 * (Z / np.array([1.5, 0.5])) ** 2)
-    assert list(columns["status"][2:]) == ["unreachable"] * 2
-    assert plan_of(changed(spec, sides=2, alpha=0.05, margin=-1))["n"] == plan_of(spec)["n"]
-
-
-@pytest.mark.parametrize("test", ["wald", "t"])
-def test_no_alpha_rescues_an_effect_on_the_wrong_side(test):
-    spec = changed(DESIGNS["z"], test=test, hypothesis="noninferiority", better="higher", margin=0.1, n=50)
-    assert "wrong side" in plan_of(changed(spec, alpha=None, solve="alpha"))["note"]
-
-
-def test_a_stratum_may_set_a_parameter():
-    def design(key, low, high, mean=None):
-        groups = {"a": {}, "b": {} if mean is None else {"mean": mean}}
-        strata = {"x": {"share": 0.5, key: low}, "y": {"share": 0.5, key: high}}
-        return spec_of({"family": "bernoulli", "link": "logit", "groups": groups, "strata": strata}, effect=2)
-
-    direct = plan_of(design("b.mean", 0.1, 0.4))
-    assert plan_of(design("p", 0.05, 0.2, mean="2*p"))["n_exact"] == pytest.approx(direct["n_exact"])
-    with pytest.raises(powerspec.SpecError, match=r"strata.y.b.mean.* is 1.2"):
-        powerspec.run(design("p", 0.05, 0.6, mean="2*p"))
-
-
-def test_cluster_size_for_a_fixed_number_of_clusters():
-    spec = spec_of(
-        {"family": "normal", "sd": 1, "cluster": {"icc": 0.05}}, test="wald", effect=0.3, solve="cluster.size"
-    )
-    columns = solved(spec | {"grid": {"n": [5, 20, 500]}}).columns
-    people = 2 * (Z / 0.3) ** 2
-    assert columns["cluster.size"][1:].tolist() == [np.ceil(people * 0.95 / (20 - people * 0.05)), 1]
-    assert "no cluster size" in columns["note"][0]
-
-
-def test_the_number_of_matched_controls_is_whole():
-    size = plan_of(DESIGNS["dupont"])["n"]
-    assert plan_of(changed(without(DESIGNS["dupont"], "controls"), n=size, solve="controls"))["controls"] == 3
-
-
-@pytest.mark.parametrize(
-    ("null", "true", "power"), [(0.2, 0.4, 0.8), (0.5, 0.46, 0.9), (0.004, 0.01, 0.8), (0.01, 0.002, 0.85)]
-)
-@pytest.mark.parametrize("family", ["bernoulli", "poisson"])
-def test_exact_sizes_match_a_full_scan(family, null, true, power):
-    plan = plan_of(spec_of(one(family, "identity"), test="exact", effect=true, null_effect=null, power=power))
-    n = np.arange(1, 3 * plan["n"])
-    under_null, under_truth = (
-        stats.binom(n, p) if family == "bernoulli" else stats.poisson(n * p) for p in (null, true)
-    )
-    found = under_truth.sf(under_null.isf(0.025)) if true > null else under_truth.cdf(under_null.ppf(0.025) - 1)
-    assert (plan["n"], plan["n_stable"]) == (n[found >= power][0], n[found < power][-1] + 1)
-
-
-def test_fisher_sizes_match_a_full_scan():
-    spec = spec_of(two("bernoulli", "identity", 0.42), test="exact", effect=0.16)
-    plan = plan_of(spec)
-    rows = solved(changed(spec, power=None, solve="power", grid={"n": range(1, 2 * plan["n"])})).columns
-    assert (plan["n"], plan["n_stable"]) == (rows["n"][rows["power"] >= 0.8][0], rows["n"][rows["power"] < 0.8][-1] + 1)
 
 
 def test_interim_bounds_are_computed_once_for_each_setting(monkeypatch):

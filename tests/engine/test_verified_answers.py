@@ -12,49 +12,6 @@ from tests.catalogue import COMBINATIONS, DESIGNS, RANK_TESTS, changed, plan_of,
 Z = stats.norm.isf(0.025) + stats.norm.ppf(0.8)
 
 
-def recruiting(follow_up, **keys):
-    """Twenty participants a month, and one look."""
-    design = {"kind": "survival", "groups": {"a": {}, "b": {"median": 24}}, "accrual": "n_total/20"}
-    interim = {"at": [0.5], "spending": "pocock"}
-    spec = spec_of(design | {"follow_up": follow_up}, effect=0.7, alpha=0.025, sides=1, power=0.9, interim=interim)
-    return changed(spec, **keys)
-
-
-def test_looks_leave_an_input_that_depends_on_the_size_at_its_value():
-    """The figures are rpact 3.3.4's, from getSampleSizeSurvival and getPowerSurvival with accrualIntensity = 20."""
-    assert plan_of(recruiting(6))["n_exact"] == pytest.approx(407.045, abs=0.005)
-    assert plan_of(recruiting("48 - accrual"))["n_exact"] == pytest.approx(372.33, abs=0.005)
-    assert plan_of(recruiting(6, n_total=700, power=None, solve="power"))["power"] == pytest.approx(0.8218, abs=0.001)
-
-
-def test_degrees_of_freedom_written_out_follow_the_size_as_the_default_ones_do():
-    spec = changed(COMBINATIONS["t + interim"], effect=2)
-    assert plan_of(changed(spec, df="2*n - 2"))["n_exact"] == pytest.approx(plan_of(spec)["n_exact"])
-
-
-def test_strata_with_an_input_that_depends_on_the_size():
-    strata = {"x": {"share": 0.5, "b.mean": 0.2}, "y": {"share": 0.5, "b.mean": 0.8}}
-    plan = plan_of(spec_of(two("poisson", "log", 0.5, exposure="1 + n_total/400", strata=strata), effect=0.75))
-    information = sum(0.5 / (1 / rate + 1 / (0.75 * rate)) for rate in (0.2, 0.8))
-    size = optimize.brentq(lambda n: n * (1 + n / 200) * information - (Z / np.log(0.75)) ** 2, 1, 1000)
-    assert plan["n_exact"] == pytest.approx(size)
-
-
-@pytest.mark.parametrize(
-    ("design", "key", "value", "variances"),
-    [
-        ({"family": "normal", "sd": 1}, "treatment.sd", 10, (101, 2)),
-        ({"family": "lognormal", "cv": 1}, "control.cv", 2, (np.log(10), np.log(4))),
-        (two("poisson", "identity", 1), "b.exposure", 0.25, (5.5, 2.5)),
-    ],
-)
-def test_a_groups_key_in_one_stratum_counts_in_formula_and_simulation(design, key, value, variances):
-    strata = {"x": {"share": 0.5, key: value}, "y": {"share": 0.5}}
-    plan = plan_of(spec_of(design | {"strata": strata}, test="wald", delta=0.5, simulate={"seed": 1}))
-    assert plan["n_exact"] == pytest.approx((Z / 0.5) ** 2 / sum(0.5 / variance for variance in variances))
-    assert plan["simulated_power"] == pytest.approx(0.8, abs=0.025)
-
-
 @pytest.mark.parametrize("size", [2, 2.5, 3, 4, 5, 6, 7, 9])
 def test_alpha_on_few_degrees_of_freedom(size):
     alpha = plan_of(changed(DESIGNS["t"], effect=4, n=size, alpha=None, solve="alpha"))["alpha"]

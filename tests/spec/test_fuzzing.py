@@ -6,14 +6,16 @@ from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
-from hypothesis import given
+import pytest
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import powerspec
+from powerspec.kinds import KINDS
 from powerspec.spec.expressions import ExpressionError, parse
 from powerspec.spec.schema import keys_of
 from powerspec.spec.tables import read_table
-from tests.catalogue import COMBINATIONS
+from tests.catalogue import COMBINATIONS, kind_of
 from tests.conftest import SPEC
 
 
@@ -103,9 +105,12 @@ def mappings_in(value):
     )
 
 
-@given(st.sampled_from(sorted(COMBINATIONS)), st.data())
-def test_any_value_under_any_key(name, data):
-    spec = deepcopy(COMBINATIONS[name])
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=settings().max_examples // 2)
+@given(st.data())
+def test_any_value_under_any_key(kind, data):
+    names = [name for name, spec in COMBINATIONS.items() if kind_of(spec) == kind]
+    spec = deepcopy(COMBINATIONS[data.draw(st.sampled_from(names))])
     for _ in range(data.draw(st.integers(1, 3))):
         mapping = data.draw(st.sampled_from(mappings_in(spec)))
         key = data.draw(st.sampled_from([*mapping] or KEYS) | st.sampled_from(KEYS))

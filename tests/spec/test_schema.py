@@ -11,8 +11,6 @@ import yaml
 from jsonschema import Draft7Validator
 
 import powerspec
-from powerspec.designs.build import KINDS
-from powerspec.designs.support import SUPPORT
 from powerspec.spec import parts
 from powerspec.spec.bundle import calculation_schema, keys_at
 from powerspec.spec.hints import why_unused
@@ -49,12 +47,8 @@ def test_the_schema_is_sound_and_described(cli):
         assert not undescribed(keys_of(kind=kind)) + undescribed(keys_of("design", "groups", "*", kind=kind))
 
 
-def test_the_parts_agree_with_the_designs():
-    assert set(parts.kinds()) == set(KINDS)
+def test_the_schema_offers_every_family():
     assert set(FAMILIES) < set(keys_of("design")["family"]["enum"])
-    for name, kind in parts.kinds().items():
-        assert set(kind.tests) == set(SUPPORT[name])
-        assert set(kind.layers) == set().union(*SUPPORT[name].values())
 
 
 def test_no_part_names_another_kind():

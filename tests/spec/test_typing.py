@@ -7,8 +7,9 @@ import pytest
 import yaml
 
 import powerspec
-from tests.catalogue import DESIGNS, SURVIVAL, changed, one, plan_of, solved, spec_of, two
+from tests.catalogue import DESIGNS, changed, one, plan_of, solved, spec_of, two
 from tests.conftest import ROOT, SPEC
+from tests.kinds.test_survival import SURVIVAL
 
 RISKS = {"family": "bernoulli", "link": "identity", "groups": {"a": {"mean": 0.8}, "b": {"mean": 0.8}}}
 NONINFERIOR = spec_of(RISKS, hypothesis="noninferiority", better="higher")
@@ -57,6 +58,13 @@ def test_each_equivalence_limit_must_be_possible():
         (MEANS | {"scenarios": {"x": {"effect": "5+-2"}}}, "`5+-2`"),
         (MEANS | {"effect": "10%"}, "not as a relative change"),
         (MEANS | {"alpha": "95%"}, "`alpha: 0.05`"),
+        (MEANS | {"alpha": 0.5}, "write `alpha: 0.05`"),
+        (MEANS | {"effect": "15-12"}, "`15-12`"),
+        (NONINFERIOR | {"margin": 0.5}, "is read as 50 percentage points"),
+        (spec_of(SURVIVAL, effect=1, hypothesis="noninferiority", better="higher", margin=0.1), "write 0.9"),
+        (spec_of(SURVIVAL, effect=75), "write 0.75"),
+        (spec_of(SURVIVAL, effect="hr", parameters={"hr": "25%"}), "For a 25% reduction, write 0.75"),
+        (MEANS | {"design": MEANS["design"] | {"allocation": "60:40"}}, "share the factor 20"),
         (MEANS | {"alpha": "0.05%"}, "If you mean 5%"),
         (MEANS | {"power": 0.1}, "`power: 0.9`"),
         (MEANS | {"dropout": "85%"}, "`dropout: 0.15`"),
@@ -88,7 +96,11 @@ def test_what_could_have_been_meant_is_quoted_in_a_warning(spec, words):
 @pytest.mark.parametrize(
     "spec",
     [
-        MEANS | {"effect": "15-12", "power": "1 - 0.2", "alpha": "5%"},
+        spec_of(
+            {"family": "normal", "sd": 2, "strata": {"x": {"share": 0.5, "sd": 3}, "y": {"share": 0.5}}}, effect=0.3
+        ),
+        MEANS | {"df": "n_total - 3", "effect": 1, "interim": {"at": [0.5], "spending": "pocock"}},
+        MEANS | {"effect": "15 - 12", "power": "1 - 0.2", "alpha": "5%"},
         MEANS | {"power": 0.1, "rationale": {"power": "A pilot."}, "effect": 0.1},
         MEANS | {"grid": {"power": [0.1, 0.5]}, "effect": 0.1},
         spec_of({"family": "normal", "sd": "10%"}, effect="3%"),

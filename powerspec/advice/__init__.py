@@ -1,0 +1,1 @@
+"""Warnings about a spec and its answers, in words."""

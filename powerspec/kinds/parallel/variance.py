@@ -1,0 +1,38 @@
+"""The variance of the contrast, from each group's (Newson 2004, eq. 17 to 19)."""
+
+from functools import reduce
+
+import numpy as np
+
+from powerspec.kinds.parallel import means
+from powerspec.layers import strata
+from powerspec.layers.spreads import spread_of
+from powerspec.model import working as w
+from powerspec.model.model import Model
+from powerspec.model.rules import Names, Working
+from powerspec.stats import Values
+from powerspec.stats.families import FAMILIES
+
+OF_ONE: Working[Values] = Working("@variance_of_one")  # .of(group): of one observation, on the link scale
+TERM: Working[Values] = Working("@term")  # .of(group): that of one unit, times its squared weight
+
+
+def add_standard_error(model: Model) -> None:
+    family, groups = model.choices["family"], model.groups
+    is_constant = means.variance_is_constant(model)
+
+    def variance(s: Names, group: str) -> Values:
+        mean = np.float64(0.5) if is_constant else s[f"{group}.mean"]
+        return means.link_of(model, s).slope(mean) ** 2 * FAMILIES[family].variance(mean, spread_of(s, family, group))
+
+    def add(group: str) -> None:
+        model.define(OF_ONE.of(group), lambda s: variance(s, group))  # eq. 17, squared
+        model.define(TERM.of(group), lambda s: s[f"{group}.weight"] ** 2 * s[w.FACTOR] * s[OF_ONE.of(group)])
+
+    for group in groups:
+        add(group)
+    model.define(w.UNIT_VARIANCE, lambda s: sum(s[TERM.of(g)] / s[f"{g}.allocation"] for g in groups))  # eq. 19
+    model.define(w.VARIANCE, lambda s: reduce(np.add, (s[TERM.of(g)] / s[w.UNITS.of(g)] for g in groups)))  # eq. 18
+    strata.add(model)
+    model.define("sdinf", lambda s: np.sqrt(s[w.UNIT_VARIANCE]), show=True)
+    model.define("se", lambda s: np.sqrt(s[w.VARIANCE]), show=True)

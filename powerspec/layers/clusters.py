@@ -1,0 +1,81 @@
+"""Clusters: each unit is a cluster of people, whose outcomes are alike."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from powerspec.model.declarations import Caution, Columns, Method
+from powerspec.model.facts import Plan, Shown
+from powerspec.model.kind import Layer
+from powerspec.model.model import Model
+from powerspec.model.quantities import Quantity, Role, Unit, by_a_factor_of_two, by_a_fifth
+from powerspec.model.rules import Names, each
+from powerspec.stats import Values
+from powerspec.stats.ranges import NOT_NEGATIVE, Range
+from powerspec.stats.rounding import is_whole, round_up
+
+_FEW_CLUSTERS = 30
+
+
+def is_present(model: Model) -> bool:
+    return model.has("cluster.size", "cluster.icc", "cluster.size_cv")
+
+
+def add(model: Model) -> None:
+    """Before the sizes, which then count clusters."""
+    if not is_present(model):
+        return
+    model.take("cluster.size", Range(1, includes_low=True), about=Quantity(shift=_by_a_fifth_in_people))
+    model.take("cluster.icc", Range(0, 1, True, True), about=Quantity(Unit.NONE, Role.NUISANCE, by_a_factor_of_two))
+    model.take("cluster.size_cv", NOT_NEGATIVE, 0, about=Quantity(Unit.SHARE))
+    model.define("design_effect", _design_effect, show=True)
+    model.people_in_unit = "cluster.size"
+    model.rules_of_thumb.append(partial(_few_clusters, model))
+    if model.unknown == "cluster.size" and model.has("n") and "between" not in model.calculation.choices:
+        goal = "half-width" if model.choices["hypothesis"] == "precision" else "power"
+        model.never = (
+            f"no cluster size reaches the target {goal} with this number of clusters; more clusters are needed"
+        )
+
+
+def _by_a_fifth_in_people(size: float, step: float) -> float:
+    return round(by_a_fifth(size, step)) if size >= 3 else by_a_fifth(size, step)
+
+
+def _design_effect(s: Names) -> Values:
+    """Eldridge, Ashby and Kerry 2006."""
+    return 1 + ((s["cluster.size_cv"] ** 2 + 1) * s["cluster.size"] - 1) * s["cluster.icc"]
+
+
+def variance_factor(model: Model, s: Names) -> Values:
+    """Takes the variance of one person to that of a cluster's mean."""
+    return s["design_effect"] / s["cluster.size"] if model.people_in_unit else 1.0
+
+
+def _few_clusters(model: Model, columns: Columns) -> Iterator[Caution]:
+    if model.question and model.question.test.method is Method.NORMAL:
+        count = sum(columns[name] for name in each(model.groups, "clusters"))
+        yield Caution("layers/cluster.few_clusters", "test", {"count": count}, count < _FEW_CLUSTERS)
+
+
+@dataclass(frozen=True)
+class Facts:
+    total: Shown
+    recruited_each: Shown
+    if_all_alike: Shown  # the recruits if every cluster had that many; blank if they are as many as planned
+    size: float  # this and the rest are before rounding
+    size_cv: float
+    icc: float
+    design_effect: float
+
+
+def _facts(plan: Plan) -> Facts:
+    total = sum(group["clusters"].printed for group in plan.groups)
+    share = plan.shown("recruit_total").printed / total
+    terms = (float(plan.root[name]) for name in ("cluster.size", "cluster.size_cv", "cluster.icc", "design_effect"))
+    in_each = float(round_up(share))
+    if_all_alike = Shown() if is_whole(share) else plan.spell("n", in_each * total)
+    return Facts(plan.spell("n", total, exact=True), plan.spell("n", in_each), if_all_alike, *terms)
+
+
+LAYER = Layer("cluster", "`cluster`", "cluster", is_present, facts=_facts)

@@ -1,0 +1,56 @@
+"""The layers that a spec may add, and the check that its test takes them. docs/designs/README.md shows which do."""
+
+from collections.abc import Mapping
+
+from powerspec.errors import listing
+from powerspec.layers import adjustment, clusters, equivalence, looks, margins, precision, strata
+from powerspec.model.declarations import Method, Test
+from powerspec.model.kind import Layer
+from powerspec.model.model import Model
+
+LAYERS = (
+    margins.LAYER,
+    equivalence.LAYER,
+    precision.LAYER,
+    clusters.LAYER,
+    adjustment.LAYER,
+    strata.LAYER,
+    looks.LAYER,
+)
+EVERY_LAYER = frozenset(layer.name for layer in LAYERS)
+# These need nothing of a kind but its pivot.
+OVER_A_PIVOT = frozenset({"margin", "equivalence", "precision", "interim"})
+
+
+def z_and_t_tests(layers: frozenset[str]) -> dict[str, Test]:
+    """The tests of any estimate that has a standard error."""
+    return {
+        "wald": Test(Method.NORMAL, layers),
+        "t": Test(Method.NONCENTRAL_T, layers, takes_df=True),
+        "shifted_t": Test(Method.CENTRAL_T, layers, takes_df=True),
+    }
+
+
+def layers_of(model: Model) -> list[Layer]:
+    return [layer for layer in LAYERS if layer.is_present(model)]
+
+
+def choose_test(model: Model, tests: Mapping[str, Test], default: str) -> str:
+    """The test's name, once it is known to suit the kind and every layer in the spec."""
+    kind, name = model.choices["kind"], model.choose("test", default)
+    if name not in tests:
+        model.refuse(f"`test: {name}` does not apply to `kind: {kind}`. Use {listing(tests)}.", "test")
+    present = layers_of(model)
+    for layer in present:
+        if layer.name not in tests[name].layers:
+            if able := [other for other, test in tests.items() if layer.name in test.layers]:
+                fix = f"Use the test {listing(able)}."
+                model.refuse(f"`test: {name}` cannot be combined with {layer.words}. {fix}", layer.key)
+            caution = (
+                f"powerspec has no method for it, and a size without `{layer.key}` would be that of another study."
+            )
+            model.refuse(f"`kind: {kind}` cannot be combined with {layer.words}: {caution}", layer.key)
+        for other in present:
+            if reason := other.excludes.get(layer.name):
+                model.refuse(f"{other.words} cannot be combined with {layer.words}: {reason}.", other.key)
+    return str(name)

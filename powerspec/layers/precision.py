@@ -1,0 +1,52 @@
+"""Precision: the goal is an interval's half-width, and nothing is tested."""
+
+import numpy as np
+
+from powerspec.layers.effects import effect_of
+from powerspec.model import working as w
+from powerspec.model.declarations import Goal
+from powerspec.model.kind import Layer
+from powerspec.model.model import Model
+from powerspec.model.quantities import Quantity, Role
+from powerspec.model.rules import Names, alias, constant
+from powerspec.stats import Mask, Values
+from powerspec.stats.ranges import Range
+
+
+def add(model: Model) -> None:
+    effect = effect_of(model)
+    missing, about = "`hypothesis: precision` needs one, or solve for it.", Quantity(effect.margin_unit, Role.TARGET)
+    model.take("half_width", Range(1 if effect.is_ratio else 0), missing=missing, about=about)
+    if model.has("null_effect"):
+        model.report("`hypothesis: precision` tests nothing, so it has no `null_effect`. Remove it.", "null_effect")
+    model.goal = Goal("half_width", "half-width", is_minimum=False)
+    model.has_pivot = model.is_wald = True
+    model.define(w.DISTANCE, (lambda s: np.log(s["half_width"])) if effect.is_ratio else alias("half_width"))
+    model.define(w.SE, alias("se"))
+    model.define(w.NULL_SE, alias("se"))
+    model.define(w.CORRECTION, constant(0))
+
+    def half_width(s: Names) -> Values:
+        reach = s[w.CRITICAL] * s["se"]
+        return np.exp(reach) if effect.is_ratio else reach
+
+    model.define(w.ACHIEVED, half_width)
+    model.define(w.EXCESS, lambda s: s[w.DISTANCE] / s["se"] - s[w.CRITICAL])
+    model.require(lambda s: s[w.TAIL] < 0.5, "a one-sided interval needs alpha below 0.5", "alpha")
+    if model.unknown == "half_width":
+        model.direct = w.ACHIEVED
+    elif w.CONTRAST_RANGE in model.rules:
+        words = "half_width is wider than all the values that the estimate can take"
+        model.require(_is_informative, words, "half_width", about_shares=True)
+    if model.solves_size:
+        model.define("achieved_half_width", alias(w.ACHIEVED), show=True, about=Quantity(effect.margin_unit))
+
+
+def _is_informative(s: Names) -> Mask:
+    least, greatest = s[w.CONTRAST_RANGE]
+    return s[w.DISTANCE] < np.maximum(greatest, -least)
+
+
+LAYER = Layer(
+    "precision", "`hypothesis: precision`", "hypothesis", lambda model: model.choices.get("hypothesis") == "precision"
+)

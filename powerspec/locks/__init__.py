@@ -1,0 +1,1 @@
+"""Lock files: writing them, checking a study against one, and comparing two."""

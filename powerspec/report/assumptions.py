@@ -1,0 +1,42 @@
+"""The rows of the table of assumptions."""
+
+from dataclasses import dataclass, replace
+
+from powerspec.engine.study import Solved
+from powerspec.model.facts import Shown
+from powerspec.report.plan import SolvedPlan
+from powerspec.wording.markdown import escape
+
+
+@dataclass(frozen=True)
+class Assumption:
+    name: str
+    value: Shown
+    expression: str  # as typed, for `c.formula`
+    is_formula: bool  # of this calculation's other values, which the statement must therefore give
+    setting: str  # for a choice that has a rationale
+    is_varied: bool
+    rationale: str
+
+
+def assumptions_of(solved: Solved, plan: SolvedPlan) -> list[Assumption]:
+    model, calculation = solved.model, solved.calculation
+    rationale = calculation.prose["rationale"]
+    names = [name for name in model.inputs if name in model.supplied and name not in solved.program.unread]
+    names = [name for name in names if name not in model.descriptive or name not in model.counts]
+    last = ("alpha", "power", "dropout")
+    names.sort(key=lambda name: last.index(name) if name in last else -1)
+    rows = []
+    for name in dict.fromkeys([*names, *rationale]):
+        written, setting = calculation.inputs.get(name), model.choices.get(name, "")
+        expression = written.text if written and not written.is_number else ""
+        reads = written.names if written and written.tree[0] != "name" else frozenset()
+        is_formula = name != "df" and bool(reads) and not reads & set(solved.references)
+        value = plan.as_stated(name)
+        if written and name in calculation.parameters and written.is_number:
+            value = replace(value, bare=escape(written.text))
+        setting = escape(setting).replace("\\_", " ") if isinstance(setting, str | int) else ""
+        is_varied = name in calculation.varied
+        basis = escape(rationale.get(name, ""))
+        rows.append(Assumption(name, value, expression, is_formula, setting, is_varied, basis))
+    return rows

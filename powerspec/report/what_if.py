@@ -1,0 +1,187 @@
+"""The default sensitivity analysis: each assumption in turn is wrong, by a plausible amount on its own scale."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from powerspec.engine.program import Scope
+from powerspec.engine.solve import failed_checks
+from powerspec.engine.statuses import Code
+from powerspec.engine.study import Solved
+from powerspec.model import working as w
+from powerspec.model.declarations import JointShift
+from powerspec.model.quantities import Unit, by_a_fifth, by_a_fifth_of_the_rarer_outcome
+from powerspec.model.rules import each
+from powerspec.report import variants
+from powerspec.spec.expressions import Expression
+from powerspec.spec.rows import levels_of
+from powerspec.spec.study import Axis, Calculation
+from powerspec.stats.links import effect_scale
+
+_STEPS = (1, 0.5, 0.25)  # a smaller one is tried where the last leaves the range of some input
+_MOST_ASSUMPTIONS = 12
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # of the assumption
+    like: str  # the name whose unit it has
+    planned: float
+    value: float
+    inputs: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    cases: list[Case]
+    achieved: np.ndarray  # by the planned size, in each case
+    size: Solved | None  # then needed
+    answer: Solved | None  # where the plan's question is another
+
+
+def what_if(solved: Solved) -> WhatIf | None:
+    model = solved.model
+    if not (solved.plan_is_solved and model.goal):
+        return None
+    at_planned_size = _with_own_effect(solved, variants.asking(solved, model.goal.name))
+    cases = _plausible_cases(solved, at_planned_size)
+    achieved = _achieved(solved, at_planned_size, cases) if cases else None
+    if achieved is None:
+        return None
+    size = variants.asking(solved, model.unknown if model.solves_size else model.size)
+    size = size if model.solves_size else variants.in_proportion(solved, size)
+    answer = None
+    if not (model.solves_size or model.direct):
+        answer = _solved(solved, _with_own_effect(solved, variants.stated(solved), not solves_effect(solved)), cases)
+    return WhatIf(cases, achieved, _solved(solved, _with_own_effect(solved, size), cases), answer)
+
+
+def solves_effect(solved: Solved) -> bool:
+    return bool(solved.model.effect) and solved.program.moves(w.CONTRAST) and not solved.model.solves_size
+
+
+def _with_own_effect(solved: Solved, calculation: Calculation, wanted: bool = True) -> Calculation:
+    """With `effect` as an input, so that it and the groups' level can be moved apart from each other."""
+    effect = solved.model.effect
+    if not (wanted and effect) or "effect" in calculation.inputs or solved.model.hypothesis == "precision":
+        return calculation
+    inputs = {name: x for name, x in calculation.inputs.items() if name not in (*effect.implied_by, "delta")}
+    return replace(calculation, inputs=inputs | {"effect": Expression.of((solved.plan or {})["effect"])})
+
+
+def _tidy(planned: float, value: float) -> float:
+    """To two digits of the change."""
+    if value == planned or not math.isfinite(value):
+        return value
+    return round(value, 1 - math.floor(math.log10(abs(value - planned))))
+
+
+def _assumptions(solved: Solved, calculation: Calculation) -> Iterator[Callable[[float], Case]]:
+    """For each, the case at a step from −1 to 1."""
+    assert solved.working
+    model, plan = solved.model, solved.working.final
+
+    def single(name: str, shift: Callable[[float, float], float]) -> Callable[[float], Case]:
+        def case(step: float) -> Case:
+            planned = float(plan[name])
+            value = _tidy(planned, float(shift(planned, step)))
+            return Case(name, name, planned, value, {name: value})
+
+        return case
+
+    if "effect" in calculation.inputs and not solves_effect(solved):
+        yield single("effect", lambda effect, step: _shifted_effect(solved, effect, step))
+    for joint in model.joint_shifts if model.solves_size or model.direct else ():
+        yield partial(_together, plan, joint)
+    for name in sorted(model.inputs, key=lambda name: name == "dropout"):
+        is_stated = name in calculation.inputs and name in solved.calculation.inputs
+        if name == "dropout" and not model.has_formula:
+            continue  # chance alone would move the number to analyse
+        if (shift := model.quantity(name).shift) and is_stated and not solved.program.moves(name):
+            yield single(name, shift)
+
+
+def _together(plan: Scope, joint: JointShift, step: float) -> Case:
+    return Case(joint.name, joint.like, joint.shift(plan, 0)[0], *joint.shift(plan, step))
+
+
+def _shifted_effect(solved: Solved, effect: float, step: float) -> float:
+    """By a fifth of its distance from the null hypothesis, which it therefore never crosses."""
+    assert solved.working and solved.model.effect
+    model, plan, scale = solved.model, solved.working.final, effect_scale(solved.model.effect.link)
+    if w.BOUNDARY in model.rules:
+        return float(scale.invert(plan[w.CONTRAST] + step * np.abs(plan[w.CONTRAST] - plan[w.BOUNDARY]) / 5))
+    is_share = model.quantity("effect").unit is Unit.SHARE
+    return by_a_fifth_of_the_rarer_outcome(effect, step) if is_share else by_a_fifth(effect, step)
+
+
+def _plausible_cases(solved: Solved, calculation: Calculation) -> list[Case]:
+    """Each way, the largest step that is possible. An effect on which the width does not depend is left out."""
+    assumptions = list(_assumptions(solved, calculation))[:_MOST_ASSUMPTIONS]
+    tried = [case(way * step) for case in assumptions for way in (-1, 1) for step in _STEPS]
+    if not tried or (scope := _at_planned_size(solved, calculation, tried)) is None:
+        return []
+    possible = scope.spread(failed_checks(scope, moving=False) == Code.OK)
+    possible = possible & [case.value != case.planned for case in tried]
+    if solved.model.hypothesis == "precision":
+        assert solved.working
+        possible &= ~np.isclose(scope.flat(w.ACHIEVED), solved.working.final[w.ACHIEVED], rtol=1e-12, atol=0)
+    rows = [start + int(ok.argmax()) for start, ok in _runs(possible, len(_STEPS)) if ok.any()]
+    return [tried[row] for row in rows]
+
+
+def _runs(flags: np.ndarray, length: int) -> Iterator[tuple[int, np.ndarray]]:
+    return ((start, flags[start : start + length]) for start in range(0, flags.size, length))
+
+
+def _over(calculation: Calculation, rows: Sequence[Mapping[str, float]]) -> Calculation:
+    names = dict.fromkeys(name for row in rows for name in row)
+    levels = {name: levels_of([Expression.of(row[name]) if name in row else None for row in rows]) for name in names}
+    return replace(calculation, axes=(Axis(len(rows), levels, tuple(map(str, range(len(rows))))),))
+
+
+def _solved(solved: Solved, calculation: Calculation, cases: Sequence[Case]) -> Solved | None:
+    return variants.solved_again(_over(calculation, [case.inputs for case in cases]), {})
+
+
+def _left_by_dropout(solved: Solved, case: Case) -> dict[str, float]:
+    """With as many recruited as planned, another dropout leaves another number to analyse."""
+    model, plan = solved.model, solved.plan or {}
+    if case.name != "dropout":
+        return {}
+    own = [name for name in each(model.groups, "n") if name in model.inputs]
+    names = own or [model.people_in_unit or model.size]
+    staying = plan["recruit_total"] * (1 - case.value) / plan["n_total"]
+    left = {name: plan[name] * staying for name in names}
+    if model.enumeration:
+        left = {name: math.floor(size + 1e-9) for name, size in left.items()}
+    # The same recruitment takes the same time, however many then drop out.
+    follow_size = [name for name, x in solved.calculation.inputs.items() if x.names & set(model.sizes) and name != "df"]
+    return {name: plan[name] for name in follow_size if name not in model.sizes} | left
+
+
+def _with_planned_recruits(solved: Solved, calculation: Calculation, cases: Sequence[Case]) -> Calculation:
+    return _over(calculation, [{**case.inputs, **_left_by_dropout(solved, case)} for case in cases])
+
+
+def _at_planned_size(solved: Solved, calculation: Calculation, cases: Sequence[Case]) -> Scope | None:
+    """The groups are rounded as in the plan, and any interim bounds are the plan's."""
+    model = solved.model
+    assert solved.working and model.goal
+    if (program := variants.program_of(_with_planned_recruits(solved, calculation, cases))) is None:
+        return None
+    scope = program.scope([np.arange(len(cases))], variants.kept_from_plan(solved), (len(cases),))
+    planned = [name for name in (model.goal.name, w.ROUNDED) if name in model.rules]
+    return scope.vary({name: solved.working.final[name] for name in planned})
+
+
+def _achieved(solved: Solved, calculation: Calculation, cases: Sequence[Case]) -> np.ndarray | None:
+    assert solved.model.goal
+    if solved.model.has_formula:
+        scope = _at_planned_size(solved, calculation, cases)
+        return scope.flat(w.ACHIEVED) if scope else None
+    simulated = variants.solved_again(_with_planned_recruits(solved, calculation, cases), {})
+    return simulated.rows.columns[solved.model.goal.name] if simulated else None

@@ -1,0 +1,72 @@
+"""Lays out the default sensitivity analysis as a table."""
+
+import math
+
+from powerspec.engine.study import Solved
+from powerspec.model import working as w
+from powerspec.model.rules import each
+from powerspec.report.grid import Grid, View
+from powerspec.report.plan import SolvedPlan
+from powerspec.report.what_if import what_if
+
+
+def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
+    if (found := what_if(solved)) is None:
+        return None
+    model, speller = solved.model, plan.speller
+    assert model.goal
+    notes: list[str] = []
+
+    def cells(variant: Solved | None, names: list[str], row: int) -> list[View]:
+        if variant is None:
+            return []
+        grid = Grid(variant, speller)
+        grid.notes = notes
+        return [grid.cell({0: row}, name) for name in names]
+
+    answer = [model.calculation.solve] if found.answer else []
+    needed = _sizes_needed(solved) if found.size else []
+    achieved = f"achieved_{model.goal.name}" if model.solves_size else model.goal.name
+    goal_way = -1 if model.goal.is_minimum else 1
+    body = [
+        {
+            "name": case.name,
+            "like": case.like,
+            "is_first": row == 0 or found.cases[row - 1].name != case.name,
+            "planned": speller.spell(case.like, case.planned, exact=case.name in model.supplied),
+            "value": speller.spell(case.like, case.value, exact=case.name == case.like),
+            "cells": [*cells(found.answer, answer, row), *cells(found.size, needed, row)],
+            "achieved": speller.spell(achieved, float(found.achieved[row]), in_column=True, direction=goal_way),
+        }
+        for row, case in enumerate(found.cases)
+    ]
+    planned = [plan.shown(name) for name in (*answer, *needed)]
+    planned.append(speller.spell(achieved, _achieved_by_plan(plan, achieved), in_column=True, direction=goal_way))
+    return {
+        "goal": model.goal.name,
+        "answer": answer,
+        "needed": needed,
+        "planned": planned,
+        "body": body,
+        "notes": notes,
+    }
+
+
+def _achieved_by_plan(plan: SolvedPlan, name: str) -> float:
+    """It passes the target where the answer is a whole number."""
+    stated = plan.shown(name).value
+    achieved = float(plan.final[w.ACHIEVED]) if plan.model.has_formula else stated
+    return stated if math.isclose(achieved, stated, rel_tol=1e-5) else achieved
+
+
+def _sizes_needed(solved: Solved) -> list[str]:
+    model = solved.model
+    allocations = each(model.groups, "allocation")
+    own_way = model.people_in_unit or (model.solves_size and model.unknown != "n") or not model.groups
+    names = [model.unknown if model.solves_size else model.size] if own_way else []
+    if names == ["n"] and model.people_in_unit and any((solved.plan or {})[name] != 1 for name in allocations):
+        names = each(model.groups, "clusters")
+    names += model.headline
+    if model.groups:
+        names += ["n_total", "recruit_total"] if (solved.plan or {})["dropout"] else ["n_total"]
+    return names
