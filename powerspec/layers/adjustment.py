@@ -40,9 +40,9 @@ def _chance_imbalance(model: Model, columns: Columns) -> Iterator[Caution]:
     """With k normal covariates and ν residual degrees of freedom, it adds k/(ν − 1) to the variance, on average."""
     units = sum(columns[name] for name in each(model.groups, "clusters" if model.people_in_unit else "n"))
     room = units - len(model.groups) - columns["covariates"] - 1
-    yield Caution(
-        "layers/r_squared.chance_imbalance", "r_squared", {}, columns["covariates"] > _NOTABLE_EXTRA_VARIANCE * room
-    )
+    count = columns["covariates"]
+    is_notable = count > _NOTABLE_EXTRA_VARIANCE * room
+    yield Caution("layers/r_squared.chance_imbalance", "r_squared", {"count": count}, is_notable)
 
 
 LAYER = Layer("r_squared", "`r_squared`", "r_squared", is_present)

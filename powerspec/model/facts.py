@@ -49,6 +49,10 @@ class Group:
         return self.name in ("cases", "controls")
 
     @property
+    def needs_no_article(self) -> bool:
+        return self.is_plural or self.label.lower().startswith(("arm ", "group ", "cohort "))
+
+    @property
     def is_named_as_a_group(self) -> bool:
         return self.label.endswith(("group", "arm", "cohort"))
 

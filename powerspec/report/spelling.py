@@ -120,6 +120,7 @@ class Speller:
 
     def _unit_words(self, unit: Unit) -> str:
         outcome, time = (escape(self._prose.get(key, "")) for key in ("unit", "time_unit"))
+        time = singular(time)
         return {
             Unit.OUTCOME: outcome,
             Unit.RATE: outcome or (time and f"per {time}"),

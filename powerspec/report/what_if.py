@@ -98,6 +98,7 @@ def _assumptions(solved: Solved, calculation: Calculation) -> Iterator[Callable[
         yield partial(_together, plan, joint)
     for name in sorted(model.inputs, key=lambda name: name == "dropout"):
         is_stated = name in calculation.inputs and name in solved.calculation.inputs
+        is_stated = is_stated and name not in solved.program.unread
         if name == "dropout" and not model.has_formula:
             continue  # chance alone would move the number to analyse
         if (shift := model.quantity(name).shift) and is_stated and not solved.program.moves(name):
@@ -156,7 +157,7 @@ def _left_by_dropout(solved: Solved, case: Case) -> dict[str, float]:
     names = own or [model.people_in_unit or model.size]
     staying = plan["recruit_total"] * (1 - case.value) / plan["n_total"]
     left = {name: plan[name] * staying for name in names}
-    if model.enumeration:
+    if model.enumeration or (model.counts_people and model.choices["round"] and not model.people_in_unit):
         left = {name: math.floor(size + 1e-9) for name, size in left.items()}
     # The same recruitment takes the same time, however many then drop out.
     follow_size = [name for name, x in solved.calculation.inputs.items() if x.names & set(model.sizes) and name != "df"]

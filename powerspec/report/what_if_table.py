@@ -49,6 +49,7 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         "planned": planned,
         "body": body,
         "notes": notes,
+        "moves_dropout": any(case.name == "dropout" for case in found.cases),
     }
 
 

@@ -29,7 +29,7 @@ def test_the_wald_test_is_simulated_as_enumeration_says():
 
 
 def test_users_are_told_when_the_formula_misleads():
-    assert "expected count is only about 15" in solved(RARE).warnings[0]
+    assert "events, is only about 15" in solved(RARE).warnings[0]
     assert "less power than the formula" in solved(changed(RARE, simulate={"seed": 1})).warnings[0]
     tiny = changed(DESIGNS["z"], effect=5, simulate={"seed": 1})
     assert any("type I error is inflated" in warning for warning in solved(tiny).warnings)

@@ -28,7 +28,7 @@ def test_each_row_gives_the_size_then_needed_and_the_power_of_the_planned_size()
     rows = what_if(spec_of({"family": "normal", "sd": 30}, effect=15, power=0.9, dropout=0.1))
     cases = [(row, 86, row["If instead"], 30) for row in rows["Difference in means"]]
     cases += [(row, 86, 15, row["If instead"]) for row in rows["Standard deviation"]]
-    cases += [(row, 96 * (1 - row["If instead"] / 100), 15, 30) for row in rows["Dropout"]]
+    cases += [(row, math.floor(96 * (1 - row["If instead"] / 100)), 15, 30) for row in rows["Dropout"]]
     assert len(cases) == 6
     for row, left, effect, sd in cases:
         n = row["Participants analysed"] / 2
@@ -73,7 +73,7 @@ def test_another_dropout_does_not_change_how_long_recruitment_takes():
     design = {"kind": "survival", "groups": {"a": {}, "b": {"median": 20}}, "accrual": "n_total/15", "follow_up": 12}
     plan = plan_of(spec := spec_of(design, effect=0.7, dropout=0.05))
     for row in what_if(spec)["Dropout"]:
-        left = plan["recruit_total"] * (1 - row["If instead"] / 100)
+        left = 2 * math.floor(plan["a.recruit"] * (1 - row["If instead"] / 100))
         same = changed(spec, design=design | {"accrual": plan["accrual"]}, n_total=left, power=None, solve="power")
         assert row["Power at the planned size"] == pytest.approx(100 * plan_of(same)["power"] - 0.05, abs=0.06)
 
@@ -81,3 +81,9 @@ def test_another_dropout_does_not_change_how_long_recruitment_takes():
 def test_a_parameter_as_the_unknown_has_a_table():
     spec = spec_of(two("bernoulli", "identity", 0.35), effect="-0.1*(1 - switch)", n=750, between=[0, 0.5])
     assert "Proportion in the b group" in what_if(spec | {"solve": "switch"})
+
+
+def test_a_value_that_every_stratum_replaces_is_not_moved():
+    strata = {"x": {"share": 0.5, "b.mean": 0.1}, "y": {"share": 0.5, "b.mean": 0.3}}
+    rows = what_if(spec_of(two("bernoulli", "logit", 0.2, strata=strata), effect=2))
+    assert "Proportion in the b group (x stratum)" in rows and "Proportion in the b group" not in rows

@@ -66,6 +66,9 @@ def at_size(spec, n, unknown, **keys):
             spec_of(two("bernoulli", "log", 0.4), effect=1, hypothesis="noninferiority", better="higher", margin="2/3"),
             ["the margin of 0.6667"],
         ),
+        (spec_of(two("poisson", "log", 2, dispersion=2), effect=0.8), ["under a quasi-Poisson model"]),
+        (spec_of(SURVIVAL, effect=0.7, time_unit="years"), ["over 3 years and"]),
+        (at_size(MEANS | {"interim": LOOK}, 100, "power"), ["50% of the information (100 participants analysed)"]),
         # 0.6 to the power 0.7 is 0.699.
         (spec_of(SURVIVAL, effect=0.7, time_unit="year"), ["69.9% free of the event at 5 years with", "against 60%"]),
         (
