@@ -65,7 +65,7 @@ def closed_form(scope: Scope) -> Start | None:
         return None
     pivot = [model.fixed + name for name in _PIVOT]
     if model.unknown == model.size:
-        return _size(scope, pivot)
+        return _size(scope, pivot) if model.se_falls_as_root_size else None
     if model.unknown == "alpha":
         return _alpha(scope) if follows_newson(program) and not model.fixed else None
     if model.is_wald and model.hypothesis != "equivalence":

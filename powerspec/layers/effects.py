@@ -53,7 +53,7 @@ def add_effect(model: Model, effect: Effect, implied: Rule | None = None) -> Non
         model.take("delta", REAL, about=linked)
         model.define(w.CONTRAST, lambda s: s["delta"] + s[w.NULL])
     elif model.has("effect") or model.choices["hypothesis"] != "precision":
-        missing = "Give the difference or ratio that the study should detect."
+        missing = "Give the effect that the study should detect."
         model.take("effect", scale.domain, missing=missing, about=natural)
         model.define(w.CONTRAST, lambda s: scale.apply(s["effect"]))
     else:

@@ -139,6 +139,7 @@ def add_rounding(model: Model, step: Rule | None = None) -> None:
 
 def add_se_from_sdinf(model: Model) -> None:
     model.define("se", lambda s: s["sdinf"] / np.sqrt(s["n"]), show=True)
+    model.se_falls_as_root_size = True
 
 
 def _fractional_size(model: Model, plan: Columns, rows: Columns) -> Iterator[Caution]:

@@ -116,6 +116,7 @@ class Declarations:
     effect: Effect | None = None
     has_pivot: bool = False  # so that Newson's closed forms can start the search
     is_wald: bool = False  # and the pivot has one standard error, `se`
+    se_falls_as_root_size: bool = False  # as Newson's formula for the size needs; otherwise it is searched for
 
     # Sizes.
     groups: tuple[str, ...] = ()  # none for a design with no participants

@@ -73,6 +73,7 @@ class Working:
     side: int  # 0 if it differs between rows
     root: AtSize  # before rounding, and without interim looks
     check: AtSize  # the size at which the power is shown
+    has_sd: bool  # SE = σ/√n
     sd_holds_at_check: bool  # rounding has not changed σ
     formula: Formula | None
     one_fewer: float  # the power with the next smaller size, if that falls short
@@ -101,7 +102,9 @@ def working_of(solved: Solved, plan: SolvedPlan) -> Working | None:
         side=int(plan.final[w.SIDE]) if has_one_side and w.SIDE in model.rules else 0,
         root=root,
         check=check,
-        sd_holds_at_check=math.isclose(root.sd, check.sd, rel_tol=1e-7)
+        has_sd=model.se_falls_as_root_size,
+        sd_holds_at_check=model.se_falls_as_root_size
+        and math.isclose(root.sd, check.sd, rel_tol=1e-7)
         and math.isclose(root.null_sd, check.null_sd, rel_tol=1e-7),
         formula=_formula(solved, plan, root),
         one_fewer=_one_fewer(solved, plan),
@@ -141,6 +144,8 @@ def _formula(solved: Solved, plan: SolvedPlan, root: AtSize) -> Formula | None:
     model, program = plan.model, solved.program
     assert model.question
     if not (plan.is_solved and model.unknown == model.size and model.question.test.has_pivot):
+        return None
+    if not model.se_falls_as_root_size:
         return None
     is_exact = follows_newson(program)
     is_a_start = model.by_t and model.hypothesis not in ("equivalence", "precision")

@@ -1,4 +1,4 @@
-"""Five shapes of design fit with no change to shared code: toys/ is added to a copy of the package, as any kind is."""
+"""Other shapes of design fit with no change to shared code: toys/ is added to a copy of the package, as any kind is."""
 
 import json
 import os
@@ -67,6 +67,12 @@ def test_no_participants(solved):
     assert not {"n", "n_total", "recruit_total"} & {*main["plan"], *looks["plan"]}
 
 
+def test_a_standard_error_that_does_not_fall_as_the_root_of_the_size(solved):
+    n, effect = columns(solved["toy_correlation"]["main"], "n_exact", "effect")
+    z = stats.norm.isf(0.025) + stats.norm.ppf(0.9)
+    assert n == pytest.approx(3 + (z / (np.arctanh(effect) - np.arctanh(0.2))) ** 2) and len(n) == 3
+
+
 def test_no_alpha(solved):
     main = solved["toy_prediction"]["main"]
     n, recruited = columns(main, "n", "recruit_total")
@@ -117,8 +123,9 @@ def test_the_terminal_shows_each_answer(copy):
 def test_each_is_locked_and_a_change_fails_its_check(copy):
     shutil.copytree(copy.folder / "specs", copy.folder / "locked")
     copy.run("lock", "locked")
-    assert "5 of 5" in copy.run("check", "locked")
+    assert "6 of 6" in copy.run("check", "locked")
     changes = {
+        "toy_correlation": ("effect: 0.5", "effect: 0.6"),
         "toy_events": ("effect: 0.7", "effect: 0.6"),
         "toy_prediction": ("chance: 0.3", "chance: 0.2"),
         "toy_two_stage": ("effect: 0.3", "effect: 0.35"),
@@ -129,13 +136,14 @@ def test_each_is_locked_and_a_change_fails_its_check(copy):
         spec = copy.folder / f"locked/{name}.yaml"
         spec.write_text(spec.read_text(encoding="utf-8").replace(*change), encoding="utf-8")
     said = copy.run("check", "locked", status=1)
-    assert "0 of 5" in said and "matrix [[1.0, 0.6, 0.6]" in said
+    assert "0 of 6" in said and "matrix [[1.0, 0.6, 0.6]" in said
     assert "may have been edited" not in said
 
 
 def test_each_is_reported_in_its_own_words(copy):
     copy.run("report", "specs", "-f", "md")
     wanted = {
+        "toy_correlation": ("**91 participants**", "numerically gives $`n = 90.48`$"),
         "toy_events": ("The study counts events alone.", "**247 events**"),
         "toy_prediction": ("a chance of 30%", "**359 participants** will be recruited"),
         "toy_two_stage": ("**29 participants**", "at most 1 of the first 10"),
@@ -144,5 +152,6 @@ def test_each_is_reported_in_its_own_words(copy):
     }
     reports = {name: (copy.folder / f"reports/{name}.md").read_text(encoding="utf-8") for name in NAMES}
     assert [words for name in NAMES for words in wanted[name] if words not in reports[name]] == []
+    assert "sigma" not in reports["toy_correlation"]
     assert "participants" not in reports["toy_events"].lower()
     assert "significance" not in reports["toy_prediction"].lower()

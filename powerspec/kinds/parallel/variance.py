@@ -36,3 +36,4 @@ def add_standard_error(model: Model) -> None:
     strata.add(model)
     model.define("sdinf", lambda s: np.sqrt(s[w.UNIT_VARIANCE]), show=True)
     model.define("se", lambda s: np.sqrt(s[w.VARIANCE]), show=True)
+    model.se_falls_as_root_size = True

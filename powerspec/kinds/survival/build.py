@@ -48,6 +48,7 @@ def build(model: Model) -> Statistic:
         _add_event_chance(model, group)
     model.define("sdinf", lambda s: _schoenfeld_se(s, groups, "allocation"), show=True)
     model.define("se", lambda s: _schoenfeld_se(s, groups, "n"), show=True)
+    model.se_falls_as_root_size = True
     _add_events(model)
     if len(fractions := look_times(model)) > 1:
         for number, fraction in enumerate(fractions, 1):

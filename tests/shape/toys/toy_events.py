@@ -24,6 +24,7 @@ def build(model):
     if model.unknown == "events":
         add_rounding(model)
     model.define("se", lambda s: 2 / np.sqrt(s["events"]), show=True)
+    model.se_falls_as_root_size = True
     return Statistic()
 
 
