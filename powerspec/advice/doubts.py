@@ -1,6 +1,7 @@
 """Reasons to doubt a spec or its answers, in words."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from powerspec.advice.misreadings import misreadings
 from powerspec.engine.cautions import Raised
@@ -30,10 +31,8 @@ def about_the_answers(solved: Solved, name_rows: Callable[[Raised], str] = _by_n
     """A caution about rows ends by naming them."""
     problems = []
     for raised in solved.cautions:
-        message = sentence(raised.caution.words, **raised.caution.values)
-        if raised.rows:
-            message = f"{message} {name_rows(raised)}"
-        problems.append(solved.calculation.place_of(raised.caution.key).problem(message))
+        problem = worded(solved.model, raised.caution)
+        problems.append(replace(problem, message=f"{problem.message} {name_rows(raised)}") if raised.rows else problem)
     return problems
 
 

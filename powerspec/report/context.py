@@ -84,8 +84,8 @@ class Facts:
     def _add_settings(self) -> None:
         model, calculation = self._solved.model, self._solved.calculation
         self.name = escape(calculation.name)
-        self.title, self.outcome, self.unit, self.time_unit, self.effect_label = (
-            escape(calculation.prose.get(key, "")) for key in ("title", "outcome", "unit", "time_unit", "effect_label")
+        self.title, self.outcome, self.unit, self.effect_label = (
+            escape(calculation.prose.get(key, "")) for key in ("title", "outcome", "unit", "effect_label")
         )
         self.kind, self.family, self.test, self.hypothesis, self.sides, self.better = (
             model.choices.get(key) for key in ("kind", "family", "test", "hypothesis", "sides", "better")
@@ -102,8 +102,7 @@ class Facts:
         self.has_looks = bool(model.fixed)  # so that the size is a maximum
         self.allows_for_loss = model.allows_for_loss
         self.given = frozenset(model.supplied)
-        self.varied = calculation.varied
-        self.varied_axes = ["scenario" if axis.labels else next(iter(axis.levels)) for axis in calculation.axes]
+        self.varied_axes = [axis.name for axis in calculation.axes]
         self.row_count = len(self._solved.rows) if calculation.axes else 0
         self.derived = {name: escape(expression.text) for name, expression in calculation.derive.items()}
         self.where = escape(calculation.where.text) if calculation.where else ""
@@ -188,9 +187,11 @@ class Facts:
                 stratum, key = escape(label), name.removeprefix(f"strata.{label}.")
         group = next((group for group in self.groups if group.name == key.rpartition(".")[0]), None)
         key = key.rpartition(".")[2] if group else key
-        is_own = key in model.calculation.parameters or key in model.calculation.derive
-        words = "" if is_own else label_of(f"group.{key}" if group else key, self._templates, self)
-        words = words or ("" if is_own else label_of(key, self._templates, self)) or escape(key.replace("_", " "))
+        words = ""
+        if key not in model.calculation.parameters and key not in model.calculation.derive:
+            words = label_of(f"group.{key}", self._templates, self) if group else ""
+            words = words or label_of(key, self._templates, self)
+        words = words or escape(key.replace("_", " "))
         return sentence(
             "words.placed", c=self, label=words, group=group if len(self.groups) > 1 else None, stratum=stratum
         )

@@ -24,7 +24,7 @@ class Grid:
     def __init__(self, solved: Solved, speller: Speller) -> None:
         self.speller = speller
         self.solved, self.axes, self.rows = solved, solved.calculation.axes, solved.rows
-        self.names = ["scenario" if axis.labels else next(iter(axis.levels)) for axis in self.axes]
+        self.names = [axis.name for axis in self.axes]
         self.planned = [self._planned(number) for number in range(len(self.axes))]
         self.shown: set[int] = set()
         self.notes: list[str] = []

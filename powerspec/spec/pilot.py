@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from powerspec.errors import Place, Problem, did_you_mean, listing
+from powerspec.spec.strays import without_strays
 from powerspec.spec.summaries import without_summaries
 from powerspec.spec.tables import Table, Wanted, is_missing, read_table
 from powerspec.spec.tables.cells import label_of
-from powerspec.spec.tables.strays import without_strays
 from powerspec.stats import pilots
 
 _LINKS = {"somers_d": ("identity", "atanh"), "mean_difference": ("identity",), "geometric_mean_ratio": ("log",)}

@@ -40,6 +40,10 @@ class Axis:
     levels: Mapping[str, Levels]
     labels: tuple[str, ...] | None = None  # of scenarios
 
+    @property
+    def name(self) -> str:
+        return "scenario" if self.labels else next(iter(self.levels))
+
 
 @dataclass(frozen=True)
 class Expectation:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -34,6 +34,7 @@ _ANY_WORD = re.compile(rf"(?<!\w)({'|'.join(_STATISTICS)})(?!\w)", re.IGNORECASE
 _COMMON = re.compile(r"(.* )?(n|s\.?d\.?|sem?|var|min|max|media)( .*)?", re.IGNORECASE)
 # With more labelled rows than this, the word is one of a column's answers.
 _MOST_SUMMARIES = 200
+BUT_COUNTED = "but is counted as a participant. If it is a total, a mean or another summary, delete the row."
 
 
 def without_summaries(table: Table, outcome: int, group: int) -> Table:
@@ -48,17 +49,27 @@ def without_summaries(table: Table, outcome: int, group: int) -> Table:
             dropped = dict.fromkeys(sure, column) | dropped
             doubtful = dict.fromkeys(unsure, column) | doubtful
     if dropped:
-        lines = [str(table.lines[row]) for row in sorted(dropped)]
-        which = (
-            f"Row {lines[0]} is" if len(lines) == 1 else f"Rows {', '.join(lines[:12])}{'…' * (len(lines) > 12)} are"
-        )
-        table.warn(min(dropped), dropped[min(dropped)], f"labels a summary, not a participant. {which} left out.")
-    fix = "If it is a total, a mean or another summary, delete the row."
+        cause = f"labels a summary, not a participant. {rows_are(table, dropped)} left out."
+        table.warn(min(dropped), dropped[min(dropped)], cause)
     if rows := doubtful.keys() - dropped.keys():
-        table.warn(min(rows), doubtful[min(rows)], f"may label a summary, but is counted as a participant. {fix}")
+        table.warn(min(rows), doubtful[min(rows)], f"may label a summary, {BUT_COUNTED}")
     elif (row := search.unlabelled(dropped)) is not None:
-        table.warn(row, outcome, f"stands apart from the rows above it, but is counted as a participant. {fix}")
+        table.warn(row, outcome, f"stands apart from the rows above it, {BUT_COUNTED}")
     return table.without(dropped) if dropped else table
+
+
+def rows_are(table: Table, rows: Collection[int]) -> str:
+    lines = [str(table.lines[row]) for row in sorted(rows)]
+    return f"Row {lines[0]} is" if len(lines) == 1 else f"Rows {', '.join(lines[:12])}{'…' * (len(lines) > 12)} are"
+
+
+def decimals(value: float) -> int:
+    return max(-int(Decimal(repr(float(value))).normalize().as_tuple().exponent), 0)
+
+
+def is_rounded_from(value: float, statistic: float) -> bool:
+    """To the value's own decimals, and at least one."""
+    return bool(abs(statistic - value) <= 0.5 * 10.0 ** -max(decimals(value), 1) + 1e-9 * abs(value))
 
 
 def _labelled(table: Table, column: int) -> dict[int, str]:
@@ -152,10 +163,9 @@ class _Search:
         in_block = np.zeros_like(is_data)
         in_block[max((other + 1 for other in summaries if other < last), default=0) : row] = True
         in_group = self.groups == self.groups[row]
-        slack = 0.5 * 10.0 ** min(int(Decimal(repr(value)).as_tuple().exponent), -1) + 1e-9 * abs(value)
         samples = (self.values[is_data & chosen] for chosen in (in_group, is_data, in_block, in_block & in_group))
         with np.errstate(all="ignore"):
-            return any(sample.size > 1 and abs(statistic(sample) - value) <= slack for sample in samples)
+            return any(sample.size > 1 and is_rounded_from(value, statistic(sample)) for sample in samples)
 
 
 def _statistic(label: str) -> Callable[[np.ndarray], Any]:

@@ -64,8 +64,6 @@ class DecisionRule:
 
     at_most: int | None
     at_least: int | None
-    trials: float
-    null_mean: float
     expected_under_null: float
     expected: float
     level: float  # its actual significance level
@@ -175,8 +173,6 @@ def _rule(plan: Plan) -> DecisionRule:
     return DecisionRule(
         at_most=int(low) if uses_low else None,
         at_least=int(high) if uses_high else None,
-        trials=trials,
-        null_mean=float(s[score.NULL_MEAN]),
         expected_under_null=trials * float(s[score.NULL_MEAN]),
         expected=trials * float(s[f"{model.groups[0]}.mean"]),
         level=(float(below) if uses_low else 0) + (float(above) if uses_high else 0),

@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Collection
-from decimal import Decimal
 from itertools import pairwise
 
 import numpy as np
 
+from powerspec.spec.summaries import BUT_COUNTED, decimals, is_rounded_from, rows_are
 from powerspec.spec.tables.cells import is_missing, is_number
 from powerspec.spec.tables.table import Table, folded
 
@@ -36,23 +36,13 @@ def without_strays(table: Table, outcome: int, group: int, summary_lines: Collec
     lines = {table.lines[row] for row in (*sure, *unsure)}
     table.cautions[:] = [each for each in table.cautions if each.line not in lines or "is counted" not in each.message]
     if sure:
-        cause = f"{sure[min(sure)]}, so it is taken for a summary. {_rows(table, sure)} left out."
+        cause = f"{sure[min(sure)]}, so it is taken for a summary. {rows_are(table, sure)} left out."
         table.warn(min(sure), outcome, cause)
     if unsure:
         first, *others = sorted(unsure)
-        also = f" {_rows(table, others)} in doubt too." if others else ""
-        fix = "If it is a total, a mean or another summary, delete the row."
-        table.warn(first, outcome, f"{unsure[first]}, but is counted as a participant. {fix}{also}")
+        also = f" {rows_are(table, others)} in doubt too." if others else ""
+        table.warn(first, outcome, f"{unsure[first]}, {BUT_COUNTED}{also}")
     return table.without(sure) if sure else table
-
-
-def _rows(table: Table, rows: Collection[int]) -> str:
-    lines = [str(table.lines[row]) for row in sorted(rows)]
-    return f"Row {lines[0]} is" if len(lines) == 1 else f"Rows {', '.join(lines[:12])}{'…' * (len(lines) > 12)} are"
-
-
-def _decimals(value: float) -> int:
-    return max(-int(Decimal(repr(float(value))).normalize().as_tuple().exponent), 0)
 
 
 def _odd_ids(table: Table, outcome: int, group: int) -> dict[int, str]:
@@ -158,17 +148,15 @@ class _Search:
     def _is(self, name: str, row: int) -> bool:
         if not self.is_counted[row] or (above := self._above(row)).size < 2:
             return False
-        value = self.values[row]
-        slack = 0.5 * 10.0 ** -max(_decimals(value), 1) + 1e-9 * abs(value)
         with np.errstate(all="ignore"):
-            return bool(abs(_STATISTICS[name](above) - value) <= slack)
+            return is_rounded_from(self.values[row], _STATISTICS[name](above))
 
     def _is_a_large_sum(self, row: int) -> bool:
         """Small counts often add up to the next one."""
         return self._is("sum", row) and bool(abs(self.values[row]) > 2 * np.abs(self._above(row)).max())
 
     def _is_finer(self, row: int) -> bool:
-        return all(_decimals(value) < _decimals(self.values[row]) for value in np.unique(self._above(row)))
+        return all(decimals(value) < decimals(self.values[row]) for value in np.unique(self._above(row)))
 
     def _follows_summary(self, row: int) -> bool:
         return row > 0 and any(self.table.lines[row - 1] < line < self.table.lines[row] for line in self.summary_lines)
