@@ -1,16 +1,14 @@
 """The command line. Each command's module is imported only when it is called."""
 
-import gc
-import importlib
 import io
 import os
 import sys
-from types import ModuleType
 from typing import Any
 
 import click
 
 from powerspec.cli.signals import Stopped, stopping_cleanly
+from powerspec.cli.startup import imported
 from powerspec.errors import SpecError
 from powerspec.version import __version__
 
@@ -35,24 +33,14 @@ def _without_write_errors(unraisable: Any) -> None:
         sys.__unraisablehook__(unraisable)
 
 
-def _imported(name: str) -> ModuleType:
-    """Imports make many objects and no garbage, so searching them for it only delays the start and the exit."""
-    if name not in sys.modules:
-        gc.disable()
-        try:
-            importlib.import_module(name)
-            gc.freeze()
-        finally:
-            gc.enable()
-    return sys.modules[name]
-
-
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(_COMMANDS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        return _imported(f"powerspec.cli.{cmd_name}").command if cmd_name in _COMMANDS else None
+        if cmd_name not in _COMMANDS:
+            return None
+        return imported(f"powerspec.cli.{cmd_name}", calculates=cmd_name not in ("init", "schema")).command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):

@@ -78,7 +78,23 @@ def test_a_plain_run_imports_nothing_heavy_that_it_does_not_use(write):
         "scipy.optimize",
         "pandas",
         "openpyxl",
+        "numpy.f2py.f2py2e",
+        "unittest",
     }
+
+
+def test_the_parts_of_numpy_that_a_command_defers_still_work(write):
+    script = """
+import sys
+from powerspec.cli import main
+main(["validate", sys.argv[1]], standalone_mode=False)
+import numpy.f2py
+from numpy.testing import assert_allclose
+assert_allclose(1, 1)
+print(numpy.f2py.get_include.__name__, numpy.testing.assert_allclose is assert_allclose)
+"""
+    done = subprocess.run([sys.executable, "-c", script, write().absolute()], capture_output=True, cwd=ROOT)
+    assert done.stdout.splitlines()[-1] == b"get_include True"
 
 
 def test_the_public_interface(cli):
