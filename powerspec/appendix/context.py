@@ -18,7 +18,7 @@ from powerspec.appendix.pages import Pages
 from powerspec.appendix.plan import SolvedPlan
 from powerspec.appendix.voice import Voice, label_of
 from powerspec.appendix.what_if import solves_effect
-from powerspec.appendix.working import working_of
+from powerspec.appendix.working import Working, working_of
 from powerspec.assemble import kind_of
 from powerspec.engine.cautions import Raised, as_columns
 from powerspec.engine.study import Solved
@@ -92,6 +92,11 @@ class Facts:
         with np.errstate(all="ignore"):
             return views.sensitivity(self._solved, self._plan)
 
+    @cached_property
+    def working(self) -> Working | None:
+        with np.errstate(all="ignore"):
+            return working_of(self._solved, self._plan)
+
     def _add_settings(self) -> None:
         model, calculation = self._solved.model, self._solved.calculation
         self.name = escape(calculation.name)
@@ -161,7 +166,6 @@ class Facts:
         self.exceeds_alpha = plan.shown("achieved_alpha").value > plan.shown("alpha").value * (1 + 1e-9)
         self.confidence = _level(1 - plan.shown("alpha").value, plan)
         self.two_sided_confidence = _level(1 - 2 * tail, plan)
-        self.working = working_of(solved, plan)
         self.assumptions = assumptions_of(solved, plan, self.allocation)
         declared = solved.calculation.parameters
         self.parameters = [item for item in self.assumptions if item.name in declared]

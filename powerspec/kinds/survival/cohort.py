@@ -5,6 +5,7 @@ A date counts from the start of recruitment, and a time from a participant's own
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,7 +41,28 @@ class Cohort(NamedTuple):
 
     def event_chance(self, date: Values) -> Values:
         """That one of the planned participants has had an observed event by this date."""
-        return sum(share * event_chance(arm, self.entry, date) for arm, share in zip(*self[1:], strict=True))
+        return self._event_chances(_shape_of((self, date)))(date)
+
+    def _event_chances(self, rows: tuple[int, ...]) -> Callable[[Values], Values]:
+        """The same as a function of the date, with the work that no date changes done once."""
+        members = list(zip(self.arms, self.shares, strict=True))
+        smooth = [(arm, share) for arm, share in members if arm.curve.shape is not None]
+        terms = [term for arm, share in members if arm.curve.shape is None for term in _exponential_terms(arm, share)]
+        periods = Period(*_side_by_side(self.entry.periods, len(rows) + 1))
+        at_once = max(1, _CELLS // (len(self.entry.periods) * max(1, math.prod(rows))))
+
+        @lru_cache(maxsize=1)  # so that many rows never hold more than one batch
+        def batch(first: int) -> list[Array]:
+            return _side_by_side(terms[first : first + at_once], len(rows))
+
+        def chance(date: Values) -> Values:
+            parts = [share * _chance_by_quadrature(arm, self.entry, date) for arm, share in smooth]
+            for weight, time, rate, loss in map(batch, range(0, len(terms), at_once)):
+                each = weight * periods.share * _exponential_chance(rate, loss, periods, date - time)
+                parts.append(each.sum(axis=(0, 1)))
+            return sum(parts)
+
+        return chance
 
     def at_risk(self, time: Values, date: Values) -> list[Values]:
         """In each arm, the share of all the planned participants still observed this long after entry."""
@@ -70,6 +92,10 @@ class Cohort(NamedTuple):
 
     def date_of(self, chance: Values, before: Values) -> Array:
         """When this share of the planned participants is expected to have had the event."""
+        if math.prod(_shape_of(self)) == 1:  # as for a plan, where every step of the search is of the same cohort
+            chance_by = _each_array(np.squeeze, self)._event_chances((1,))
+            dates = rising_root_over(lambda x, target: chance_by(x) / target - 1, 0, before, chance)
+            return dates.reshape(_shape_of((self, dates)))
         return rising_root_over(lambda x, cohort, target: cohort.event_chance(x) / target - 1, 0, before, self, chance)
 
     def first_date_of(self, chance: Values) -> Values:
@@ -102,26 +128,25 @@ def stacked(values: Sequence[Values], *others: Any) -> Array:
 
 def event_chance(arm: Arm, entry: Entry, date: Values) -> Values:
     """That one of the arm's planned members has had an observed event by this date."""
-    curve = arm.curve
-    if curve.shape is not None:
-        alone = Cohort(entry, (arm,), (1.0,))
-        return alone.integrals(lambda time: [alone.at_risk(time, date)[0] * curve.hazard(time)], date)[0]
+    return Cohort(entry, (arm,), (1.0,)).event_chance(date)
 
-    # The events from each time on, were the hazard to stay at a rate: each change takes one away, and adds another.
-    terms: list[tuple[Values, Values, Values]] = [(1.0, 0.0, curve.rates[0])]
-    at_risk: Values = 1.0
+
+def _chance_by_quadrature(arm: Arm, entry: Entry, date: Values) -> Values:
+    alone = Cohort(entry, (arm,), (1.0,))
+    return alone.integrals(lambda time: [alone.at_risk(time, date)[0] * arm.curve.hazard(time)], date)[0]
+
+
+def _exponential_terms(arm: Arm, share: Values) -> list[tuple[Values, ...]]:
+    """The events from each time on, were the hazard to stay at a rate: each change takes one away, and adds another.
+
+    A term is a weight, that time, the rate and the hazard of loss.
+    """
+    curve, at_risk = arm.curve, share
+    terms: list[tuple[Values, ...]] = [(at_risk, 0.0, curve.rates[0], arm.loss)]
     for (start, end, rate), following in zip(curve.pieces(), curve.rates[1:], strict=False):
         at_risk = at_risk * np.exp(-(rate + arm.loss) * (end - start))
-        terms += [(-at_risk, end, rate), (at_risk, end, following)]
-    rows = _shape_of((arm, entry, date))
-    periods = Period(*_side_by_side(entry.periods, len(rows) + 1))
-    at_once = max(1, _CELLS // (len(entry.periods) * max(1, math.prod(rows))))
-
-    def total(some: list[tuple[Values, Values, Values]]) -> Values:
-        weight, time, rate = _side_by_side(some, len(rows))
-        return np.sum(weight * periods.share * _exponential_chance(rate, arm.loss, periods, date - time), axis=(0, 1))
-
-    return sum(total(terms[first : first + at_once]) for first in range(0, len(terms), at_once))
+        terms += [(-at_risk, end, rate, arm.loss), (at_risk, end, following, arm.loss)]
+    return terms
 
 
 def _side_by_side(items: Sequence[tuple[Values, ...]], later_axes: int) -> list[Array]:
