@@ -38,7 +38,7 @@ def _fix(check: Check, scope: Scope) -> str:
         plain = written.is_number and "%" not in written.text and 1 <= abs(value) <= 100
         if check.about_shares and plain and scope.vary({name: np.float64(value / 100)}).holds(check):
             return f"If you mean {value:g}%, write {value:g}% or {value / 100:g}."
-    return ""
+    return check.advice(scope) if check.advice else ""
 
 
 def _as_a_ratio(name: str, value: float, in_percent: bool) -> str:

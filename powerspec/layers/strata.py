@@ -117,7 +117,7 @@ def _take_stratum(model: Model, prefix: str, common: set[str], computed: set[str
 def _repeat_checks(model: Model, prefix: str, checks: list[Check], names: set[str]) -> None:
     for check in checks:
         if check.name in names:
-            model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message))
+            model.checks.append(replace(check, name=prefix + check.name, message=prefix + check.message, advice=None))
             model.show(prefix + check.name)
 
 

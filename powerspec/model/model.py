@@ -136,10 +136,17 @@ class Model(Declarations):
     def limit(self, name: str, range: Range, *blame: str) -> None:
         self.checks.append(Check(name, range, f"{name} must be {range}", (name, *blame), range.high <= 1))
 
-    def require(self, holds: Callable[[Names], Mask], message: str, *blame: str, about_shares: bool = False) -> None:
+    def require(
+        self,
+        holds: Callable[[Names], Mask],
+        message: str,
+        *blame: str,
+        about_shares: bool = False,
+        advice: Callable[[Names], str] | None = None,
+    ) -> None:
         name: Working[Mask] = Working(f"@holds.{len(self.rules)}")
         self.rules[name] = holds
-        self.checks.append(Check(name, None, message, blame, about_shares))
+        self.checks.append(Check(name, None, message, blame, about_shares, advice))
 
     def repeat(self, prefix: str, shared: Collection[str], source: "Model | None" = None) -> None:
         """Repeat the rules so far, or another model's, under a prefix.

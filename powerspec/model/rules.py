@@ -51,6 +51,7 @@ class Check:
     message: str
     blame: tuple[str, ...]  # the inputs to point at
     about_shares: bool = False  # so that a failure may be a percentage without its sign
+    advice: Callable[[Names], str] | None = None  # from the plan's own figures
 
 
 @dataclass(frozen=True)

@@ -49,6 +49,16 @@ def test_rates_recruit_those_who_will_drop_out_too():
     assert 20 + 20 * (plan["accrual"] - 4) == pytest.approx(plan["recruit_total"])
 
 
+def test_the_advice_on_events_out_of_reach_gives_the_limits():
+    design = {"kind": "survival", "groups": {"a": {}, "b": {"hazard": 0.06}}, "accrual": 12, "loss_hazard": 0.02}
+    spec = changed(spec_of(design, effect=0.5), n_total=300, events=280, power=None, solve="power")
+    chance = (0.03 / 0.05 + 0.06 / 0.08) / 2  # that the event comes before the loss
+    most, fewest = int(300 * chance), int(280 / chance)
+    with pytest.raises(powerspec.SpecError, match=f"The most is about {most},.* well above {fewest} in all"):
+        powerspec.run(spec)
+    assert plan_of(changed(spec, events=most))["status"] == plan_of(changed(spec, n_total=fewest + 2))["status"] == "ok"
+
+
 def test_events_that_can_never_be_reached():
     rows = solved(changed(TIMED, grid={"events": [300, 550]})).columns
     assert list(rows["status"]) == ["ok", "invalid"] and "can never be reached" in rows["note"][1]

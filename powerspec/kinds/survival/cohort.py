@@ -98,8 +98,12 @@ class Cohort(NamedTuple):
             return dates.reshape(_shape_of((self, dates)))
         return rising_root_over(lambda x, cohort, target: cohort.event_chance(x) / target - 1, 0, before, self, chance)
 
+    def eventual_chance(self) -> Values:
+        """Of an observed event, however long the study lasts."""
+        return self.event_chance(np.exp(_LOG_DATES[1]))
+
     def first_date_of(self, chance: Values) -> Values:
-        """The same, with no date known by which it is reached. NaN if it never is."""
+        """As `date_of`, with no date known by which it is reached. NaN if it never is."""
 
         def excess(log_date: Array, cohort: Cohort, target: Values) -> Values:
             return cohort.event_chance(np.exp(log_date)) / target - 1

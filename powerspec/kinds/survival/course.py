@@ -241,7 +241,7 @@ def _add_end(model: Model, is_given: bool) -> None:
         return
     model.define(DURATION, lambda s: s[COHORT].first_date_of(s["events"] / s["n_total"]))
     words = "events can never be reached: fewer are expected of this many participants, however long they are followed"
-    model.require(lambda s: np.isfinite(s[DURATION]), words, "events")
+    model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=_what_can_be_reached)
     model.define("follow_up", lambda s: s[DURATION] - s["accrual"], show=True, about=TIME)
     model.define("duration", alias(DURATION), show=True, about=TIME)
     model.headline.append("duration")
@@ -249,6 +249,17 @@ def _add_end(model: Model, is_given: bool) -> None:
     keep_without_looks(model, DURATION)
     model.never = _too_few(model)
     model.doubts.append(_ends_early)
+
+
+def _what_can_be_reached(s: Names) -> str:
+    chance = float(s[COHORT].eventual_chance())
+    if not chance > 0:
+        return ""
+    most, fewest = np.floor(s["n_total"] * chance), np.floor(s["events"] / chance)
+    return (
+        f"The most is about {most:.0f}, and the last of them come slowly. "
+        f"Lower `events` well below that, or raise the size well above {fewest:.0f} in all."
+    )
 
 
 def _too_few(model: Model) -> str:
