@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from powerspec.appendix import variants
 from powerspec.engine.program import Scope
-from powerspec.engine.solve import failed_checks
-from powerspec.engine.statuses import Code
 from powerspec.engine.study import Solved
 from powerspec.model import working as w
 from powerspec.model.declarations import JointShift
@@ -40,6 +38,8 @@ class WhatIf:
     achieved: np.ndarray | None  # by the planned size, in each case, where the design has a goal
     size: Solved | None  # then needed
     answer: Solved | None  # where the plan's question is another
+    failures: Mapping[int, str] = field(default_factory=dict)  # case → why the planned study could not be completed
+    durations: np.ndarray | None = None  # of the planned study, where it waits for a result
 
 
 def what_if(solved: Solved) -> WhatIf | None:
@@ -50,21 +50,23 @@ def what_if(solved: Solved) -> WhatIf | None:
         return _answers_alone(solved)
     at_planned_size = _with_own_effect(solved, _as_it_is_run(solved, variants.asking(solved, model.goal.name)))
     cases = _plausible_cases(solved, at_planned_size)
-    achieved = _achieved(solved, at_planned_size, cases) if cases else None
-    if achieved is None:
+    scope = _at_planned_size(solved, at_planned_size, cases) if cases else None
+    if scope is None or (achieved := _achieved(solved, at_planned_size, cases, scope)) is None:
         return None
     size = variants.asking(solved, model.unknown if model.solves_size else model.size)
     size = size if model.solves_size else variants.in_proportion(solved, size)
     answer = None
     if not (model.solves_size or model.direct):
         answer = _solved(solved, _with_own_effect(solved, variants.stated(solved), not solves_effect(solved)), cases)
-    return WhatIf(cases, achieved, _solved(solved, _with_own_effect(solved, size), cases), answer)
+    durations = scope.flat(model.runs_until.duration) if model.runs_until else None
+    needed = _solved(solved, _with_own_effect(solved, size), cases)
+    return WhatIf(cases, achieved, needed, answer, _failures(scope), durations)
 
 
 def _as_it_is_run(solved: Solved, calculation: Calculation) -> Calculation:
     if not solved.model.runs_until:
         return calculation
-    held, replaced = solved.model.runs_until
+    held, replaced = solved.model.runs_until.result, solved.model.runs_until.replaces
     inputs = {name: value for name, value in calculation.inputs.items() if name != replaced}
     return replace(calculation, inputs=inputs | {held: Expression.of((solved.plan or {})[held])})
 
@@ -164,13 +166,28 @@ def _plausible_cases(solved: Solved, calculation: Calculation) -> list[Case]:
     tried = [case(way * step) for case in assumptions for way in (-1, 1) for step in _STEPS]
     if not tried or (scope := _at_planned_size(solved, calculation, tried)) is None:
         return []
-    possible = scope.spread(failed_checks(scope, moving=False) == Code.OK)
-    possible = possible & [case.value != case.planned for case in tried]
+    possible = _are_in_range(scope) & [case.value != case.planned for case in tried]
     if solved.model.hypothesis == "precision":
         assert solved.working
         possible &= ~np.isclose(scope.flat(w.ACHIEVED), solved.working.final[w.ACHIEVED], rtol=1e-12, atol=0)
     rows = [start + int(ok.argmax()) for start, ok in _runs(possible, len(_STEPS)) if ok.any()]
     return [tried[row] for row in rows]
+
+
+def _are_in_range(scope: Scope) -> np.ndarray:
+    """A case that meets one of the design's risks is in range, though what follows from that has no value."""
+    program, checks = scope.program, [check for _, check in scope.program.checks(moving=False)]
+    holds = {check.name: scope.spread(scope.holds(check)) for check in checks}
+    for risk in (check for check in checks if check.is_a_risk):
+        is_met = ~holds[risk.name]
+        for name in program.downstream(*program.reads[risk.name]) & holds.keys():
+            holds[name] = holds[name] | is_met
+    return np.all([scope.spread(True), *holds.values()], axis=0)
+
+
+def _failures(scope: Scope) -> dict[int, str]:
+    risks = [check for _, check in scope.program.checks(moving=False) if check.is_a_risk]
+    return {int(row): risk.message for risk in risks for row in np.flatnonzero(scope.spread(~scope.holds(risk)))}
 
 
 def _runs(flags: np.ndarray, length: int) -> Iterator[tuple[int, np.ndarray]]:
@@ -202,7 +219,8 @@ def _left_by_dropout(solved: Solved, case: Case) -> dict[str, float]:
         left = {name: math.floor(size + 1e-9) for name, size in left.items()}
     # The same recruitment takes the same time, however many then drop out.
     follow_size = [name for name, x in solved.calculation.inputs.items() if x.names & set(model.sizes) and name != "df"]
-    return {name: plan[name] for name in follow_size if name not in (*model.sizes, *(model.runs_until or ()))} | left
+    not_held = [*model.sizes, *([model.runs_until.replaces] if model.runs_until else [])]
+    return {name: plan[name] for name in follow_size if name not in not_held} | left
 
 
 def _of_the_planned_total(solved: Solved, case: Case) -> dict[str, float]:
@@ -232,10 +250,9 @@ def _at_planned_size(solved: Solved, calculation: Calculation, cases: Sequence[C
     return scope.vary({name: solved.working.final[name] for name in planned})
 
 
-def _achieved(solved: Solved, calculation: Calculation, cases: Sequence[Case]) -> np.ndarray | None:
+def _achieved(solved: Solved, calculation: Calculation, cases: Sequence[Case], scope: Scope) -> np.ndarray | None:
     assert solved.model.goal
     if solved.model.has_formula:
-        scope = _at_planned_size(solved, calculation, cases)
-        return scope.flat(w.ACHIEVED) if scope else None
+        return scope.flat(w.ACHIEVED)
     simulated = variants.solved_again(_with_planned_recruits(solved, calculation, cases), {})
     return simulated.rows.columns[solved.model.goal.name] if simulated else None

@@ -9,6 +9,7 @@ from powerspec.engine.study import Solved
 from powerspec.model import working as w
 from powerspec.model.facts import Shown
 from powerspec.model.rules import each
+from powerspec.wording.markdown import escape
 
 
 def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
@@ -24,9 +25,17 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         grid.notes = notes
         return [grid.cell({0: row}, name) for name in names]
 
+    def failure(row: int) -> int | None:
+        if row not in found.failures:
+            return None
+        if (note := escape(found.failures[row])) not in notes:
+            notes.append(note)
+        return notes.index(note) + 1
+
     answer = [model.calculation.solve] if found.answer else []
     needed = _sizes_needed(solved) if found.size else []
     as_planned, *achieved = _achieved(plan, found) or [Shown()] * (1 + len(found.cases))
+    planned_duration, *durations = _durations(plan, found) or [Shown()] * (1 + len(found.cases))
     body = [
         {
             "name": case.name,
@@ -36,6 +45,8 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
             "value": speller.spell(case.like, case.value, exact=case.name == case.like),
             "cells": [*cells(found.answer, answer, row), *cells(found.size, needed, row)],
             "achieved": achieved[row],
+            "duration": durations[row],
+            "failure": failure(row),
         }
         for row, case in enumerate(found.cases)
     ]
@@ -45,6 +56,7 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         "answer": answer,
         "needed": needed,
         "planned": [*planned, as_planned] if model.goal else planned,
+        "duration": planned_duration,
         "body": body,
         "notes": notes,
         "holds_effect": not (model.effect and model.effect.follows_levels),
@@ -60,6 +72,15 @@ def _achieved(plan: SolvedPlan, found: WhatIf) -> list[Shown]:
     name, way = f"achieved_{goal.name}" if plan.model.solves_size else goal.name, -1 if goal.is_minimum else 1
     values = [_achieved_by_plan(plan, name), *map(float, found.achieved)]
     return [plan.speller.spell(name, value, in_column=True, direction=way) for value in values]
+
+
+def _durations(plan: SolvedPlan, found: WhatIf) -> list[Shown]:
+    """In the same order."""
+    until = plan.model.runs_until
+    if until is None or found.durations is None:
+        return []
+    values = [float(plan.final[until.duration]), *map(float, found.durations)]
+    return [plan.speller.spell(until.replaces, value, in_column=True) for value in values]
 
 
 def _achieved_by_plan(plan: SolvedPlan, name: str) -> float:

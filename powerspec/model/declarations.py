@@ -106,6 +106,15 @@ class Caution:
 
 
 @dataclass(frozen=True)
+class RunsUntil:
+    """The study as it is run ends at a result, whatever length was planned."""
+
+    result: str
+    replaces: str  # the input that gave its length
+    duration: str  # the name of the time that it takes
+
+
+@dataclass(frozen=True)
 class JointShift:
     """An assumption that is several inputs at once, for the sensitivity analysis."""
 
@@ -167,8 +176,7 @@ class Declarations:
     listed: list[str] = field(default_factory=list)  # choices with a row among the assumptions; see `c.value_of`
     joint_shifts: list[JointShift] = field(default_factory=list)
     without_one_value: set[str] = field(default_factory=set)  # names that differ within the study, as by stratum
-    # (a result, the input that it replaces): the study as it is run ends at that result, whatever was planned.
-    runs_until: tuple[str, str] | None = None
+    runs_until: RunsUntil | None = None
     stated_elsewhere: set[str] = field(default_factory=set)  # inputs that the table of assumptions leaves out
     # Another calculation that is a part of this one → (the plan → that calculation, at the plan's size and level).
     parts: dict[str, Callable[[Names], Calculation]] = field(default_factory=dict)

@@ -143,10 +143,11 @@ class Model(Declarations):
         *blame: str,
         about_shares: bool = False,
         advice: Callable[[Names], str] | None = None,
+        is_a_risk: bool = False,
     ) -> None:
         name: Working[Mask] = Working(f"@holds.{len(self.rules)}")
         self.rules[name] = holds
-        self.checks.append(Check(name, None, message, blame, about_shares, advice))
+        self.checks.append(Check(name, None, message, blame, about_shares, advice, is_a_risk))
 
     def repeat(self, prefix: str, shared: Collection[str], source: "Model | None" = None) -> None:
         """Repeat the rules so far, or another model's, under a prefix.

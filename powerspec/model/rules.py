@@ -52,6 +52,7 @@ class Check:
     blame: tuple[str, ...]  # the inputs to point at
     about_shares: bool = False  # so that a failure may be a percentage without its sign
     advice: Callable[[Names], str] | None = None  # from the plan's own figures
+    is_a_risk: bool = False  # plausible inputs can fail it, so a what-if reports that and does not avoid it
 
 
 @dataclass(frozen=True)

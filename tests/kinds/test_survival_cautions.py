@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
-from tests.report.reading import appendix, statement
+from tests.report.reading import appendix, number, sections, statement, tables
 from tests.specs import changed, plan_of, solved, spec_of, with_design
 
 GROUPS = {"drug": {}, "control": {"median": 12}}
@@ -85,3 +85,35 @@ def test_a_large_effect_is_a_reason_to_simulate():
     checked = plan_of(changed(spec, simulate={"runs": 20000, "seed": 1}))
     assert checked["simulated_power"] < checked["achieved_power"] - 0.02
     assert not solved(changed(spec, effect=0.5)).warnings
+
+
+def what_if_rows(spec):
+    section = sections(appendix(spec), "Sensitivity")[0]
+    header, *rows = tables(section)[0]
+    return [dict(zip(header, row, strict=True)) for row in rows], section
+
+
+@pytest.mark.parametrize("delay", [None, 2])
+def test_a_what_if_in_which_the_trial_cannot_finish_is_kept_and_marked(delay):
+    design = TRIAL | {"follow_up": 48, "loss": {"share": 0.15, "at": 12}, "delay": delay}
+    spec = changed(DELAYED, design=changed(design), effect=0.72, interim=LOOKS, round=True)
+    plan, (rows, section) = plan_of(spec), what_if_rows(spec)
+    hazard, loss = np.log(2) / 12, -np.log(1 - 0.3) / 12
+    assert plan["n_total"] * hazard / (hazard + loss) < plan["events"]  # even if all had the higher hazard
+    assert rows[-1]["If instead"] == "30%" and rows[-1]["Power at the planned size"] == "— (1)"
+    assert number(rows[-1]["Participants analysed"]) > plan["n_total"]
+    assert "(1) No answer: events can never be reached" in section
+
+
+def test_a_what_if_says_how_long_the_planned_events_would_take():
+    spec = changed(DELAYED, design=TRIAL, interim=LOOKS, round=True)
+    plan, row = plan_of(spec), next(row for row in what_if_rows(spec)[0] if row["If instead"] == "14.4")
+
+    def events_by(date):
+        hazards = np.log(2) / 14.4 * np.array([1, 0.6])
+        return (
+            plan["n_total"] / 18 * integrate.quad(lambda entry: 1 - np.exp(-hazards * (date - entry)).mean(), 0, 18)[0]
+        )
+
+    date = number(row["Duration at the planned size (months)"])
+    assert events_by(date - 0.1) < plan["events"] < events_by(date + 0.1)

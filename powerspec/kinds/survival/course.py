@@ -241,7 +241,7 @@ def _add_end(model: Model, is_given: bool) -> None:
         return
     model.define(DURATION, lambda s: s[COHORT].first_date_of(s["events"] / s["n_total"]))
     words = "events can never be reached: fewer are expected of this many participants, however long they are followed"
-    model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=_what_can_be_reached)
+    model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=_what_can_be_reached, is_a_risk=True)
     model.define("follow_up", lambda s: s[DURATION] - s["accrual"], show=True, about=TIME)
     model.define("duration", alias(DURATION), show=True, about=TIME)
     model.headline.append("duration")

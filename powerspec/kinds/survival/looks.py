@@ -9,6 +9,7 @@ from powerspec.kinds.survival.course import EVENT_COUNT
 from powerspec.kinds.survival.log_rank import SCORE, Score, has_weights, mean_statistic, score_at, score_terms
 from powerspec.kinds.survival.names import COHORT, DURATION, ENTRY, EVENT_CHANCE
 from powerspec.layers.looks import FRACTION, MEAN, NO_ESTIMATE, expected, look_count
+from powerspec.model.declarations import RunsUntil
 from powerspec.model.model import Model
 from powerspec.model.quantities import TIME
 from powerspec.model.rules import BLANK, Names, Rule, Working, alias, constant
@@ -33,7 +34,7 @@ def add_looks(model: Model) -> None:
         if SCORE in model.rules:
             model.define(MEAN.of(number), partial(_mean, model, number))
     if "follow_up" in model.inputs and model.size == "n":
-        model.runs_until = "events", "follow_up"
+        model.runs_until = RunsUntil("events", "follow_up", DURATION)
     if SCORE in model.rules:
         model.define(_DATES, partial(_information_dates, model))
         model.define(_MEANS, partial(_interim_means, model))
