@@ -13,6 +13,7 @@ from powerspec import limits
 from powerspec.engine.cautions import Raised, raised_by
 from powerspec.engine.enumeration import check_enumeration
 from powerspec.engine.grid import Rows, finite_or_blank, solve_rows, solve_scope
+from powerspec.engine.nearest_miss import highest_power
 from powerspec.engine.out_of_range import out_of_range
 from powerspec.engine.program import Program
 from powerspec.engine.solve import Solution
@@ -43,7 +44,16 @@ class Solved:
         if not self.plan or self.plan["status"] == "ok" or "status" in self.calculation.expect or self.is_a_part:
             return []
         message = f"The plan has no solution ({self.plan['status']}): {self.plan['note']}."
-        return [self.calculation.place_of("solve").problem(message)]
+        return [self.calculation.place_of("solve").problem(message + self._nearest_miss)]
+
+    @cached_property
+    def _nearest_miss(self) -> str:
+        if not (self.working and self.working.codes == Code.NEVER):
+            return ""
+        power = highest_power(self.working.root)
+        if math.isnan(power) or power >= self.working.root["power"]:
+            return ""
+        return f" The highest power that any value gives is about {math.floor(1000 * power) / 10:g}%."
 
     @property
     def unmet(self) -> list[Problem]:
