@@ -104,8 +104,9 @@ def _pivots(grid: Grid, view: View, roomy: bool) -> list[View]:
     few = math.prod(grid.axes[k].size for k in others) <= _MOST_PANELS
     panels = list(itertools.product(*(range(grid.axes[k].size) if few else [grid.held(k)] for k in others)))
     simulated = [name for name in grid.solved.program.simulated[:1] if name in grid.rows.columns and model.has_formula]
+    ends_at = [model.runs_until.result] if model.runs_until and not model.solves_size else []
     names = view.get("value") or (
-        [main_answer(model), *simulated] if across is not None else [*answer_columns(model)[:6], *simulated]
+        [main_answer(model), *simulated, *ends_at] if across is not None else [*answer_columns(model)[:6], *simulated]
     )
     names = _with_recruits(grid.solved, names)
     positions = grid.thinned(down, 41 if roomy else 21)

@@ -40,6 +40,7 @@ PHRASES = {
     "at_bounds": "what an estimate at an interim bound is of, if not the effect",
     "stopping": "what to expect of the interim looks, in place of the expected size",
     "favours": "completes 'a positive z …'",
+    "combinations": "sentences on what else differs between the combinations of a grid",
     "what_if": "sentences that follow the caption of the table of what-ifs",
     "sensitivity": "the heading of the sensitivity analysis, where that word means something else",
     "theta": "completes 'Let θ be …'",

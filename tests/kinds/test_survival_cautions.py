@@ -117,3 +117,36 @@ def test_a_what_if_says_how_long_the_planned_events_would_take():
 
     date = number(row["Duration at the planned size (months)"])
     assert events_by(date - 0.1) < plan["events"] < events_by(date + 0.1)
+
+
+WITH_LOSS = {"kind": "survival", "groups": {"a": {}, "b": {"hazard": 0.06}}, "accrual": 12, "loss_hazard": 0.02}
+EVENTUALLY = (0.03 / 0.05, 0.06 / 0.08)  # the chance that the event comes before the loss, at a hazard ratio of 0.5
+
+
+@pytest.mark.parametrize("events", [170, 190, 200])
+def test_events_near_the_most_that_can_occur_get_the_chance_of_never_coming(events):
+    spec = changed(spec_of(WITH_LOSS, effect=0.5), n=150, events=events, power=None, solve="power")
+    never = np.convolve(*(stats.binom.pmf(range(151), 150, chance) for chance in EVENTUALLY))[:events].sum()
+    said = re.findall(r"chance of about (\d+)% that the participants never", " ".join(solved(spec).warnings))
+    assert list(map(int, said)) == ([pytest.approx(100 * never, abs=1)] if never > 0.01 else [])
+
+
+def test_a_grid_of_powers_with_looks_shows_that_each_row_has_its_own_events():
+    spec = changed(DELAYED, design=TRIAL, interim=BY_SPENDING, n=100, power=None, solve="power", round=True)
+    spec["grid"] = {"effect": [0.6, 0.7], "control.median": [12, 18]}
+    section = sections(appendix(spec), "Sensitivity")[0]
+    assert "not at the plan's" in section and "futility bounds are set afresh" in section
+    hazards = np.log(2) / 18 * np.array([1, 0.7])
+    events = 100 * np.sum(1 - (np.exp(-18 * hazards) - np.exp(-36 * hazards)) / (18 * hazards))
+    assert number(tables(section)[1][-1][-1]) == pytest.approx(events, abs=1)
+
+
+def test_a_test_against_a_margin_is_not_called_the_plain_log_rank_test():
+    spec = spec_of(TRIAL, effect=1, hypothesis="noninferiority", better="lower", margin=1.3, alpha=0.025)
+    assert "taking the margin as the null hazard ratio (the score test of a Cox model)" in statement(appendix(spec))
+
+
+def test_advice_to_simulate_is_for_the_author_alone():
+    spec = spec_of(TRIAL, effect=0.3)
+    assert "would check it" in " ".join(solved(spec).warnings)
+    assert "overstate the power" in appendix(spec) and "would check it" not in appendix(spec)

@@ -1,5 +1,7 @@
 """Designs that rest on their events, what is refused, and what the appendix says."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -54,9 +56,20 @@ def test_the_advice_on_events_out_of_reach_gives_the_limits():
     spec = changed(spec_of(design, effect=0.5), n_total=300, events=280, power=None, solve="power")
     chance = (0.03 / 0.05 + 0.06 / 0.08) / 2  # that the event comes before the loss
     most, fewest = int(300 * chance), int(280 / chance)
-    with pytest.raises(powerspec.SpecError, match=f"The most is about {most},.* well above {fewest} in all"):
+    with pytest.raises(powerspec.SpecError, match=f"The most is about {most},.* `n_total` well above {fewest}"):
         powerspec.run(spec)
     assert plan_of(changed(spec, events=most))["status"] == plan_of(changed(spec, n_total=fewest + 2))["status"] == "ok"
+
+
+@pytest.mark.parametrize("size", [{"recruit_total": 400, "dropout": 0.2}, {"n": 150}, {"n_total": 300, "dropout": 0.2}])
+def test_that_advice_is_in_the_terms_of_the_size_given(size):
+    spec, key = changed(with_design(TIMED, loss_hazard=0.02), **{"n_total": None} | size), next(iter(size))
+    with pytest.raises(powerspec.SpecError) as error:
+        powerspec.run(spec)
+    least = int(re.search(rf"raise `{key}` well above (\d+)", str(error.value))[1])
+    assert plan_of(changed(spec, **{key: least + 2}))["status"] == "ok"
+    with pytest.raises(powerspec.SpecError):
+        powerspec.run(changed(spec, **{key: least - 2}))
 
 
 def test_events_that_can_never_be_reached():

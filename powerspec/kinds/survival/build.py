@@ -12,6 +12,7 @@ from powerspec.kinds.survival.exact import exact_test
 from powerspec.kinds.survival.log_rank import FORMULAS, average_hazard_ratio, contrast_as_tested, has_weights
 from powerspec.kinds.survival.looks import add_looks
 from powerspec.kinds.survival.names import DURATION
+from powerspec.kinds.survival.reach import warn_of_too_few
 from powerspec.layers import inflation
 from powerspec.layers.effects import effect_on
 from powerspec.layers.group_order import check_order_of_groups
@@ -69,6 +70,8 @@ def build(model: Model) -> Statistic:
         model.se_falls_as_root_size = test in _FROM_EVENTS_ALONE or "follow_up" in model.inputs
     if look_count(model) > 1:
         add_looks(model)
+    if has_dates(model) and (model.size == "events" or look_count(model) > 1):
+        warn_of_too_few(model)
     if _changing_ratio(model, groups) and has_finite_ratio(model, groups):
         _add_average_ratios(model, groups)
     model.sampler = sampler(model)

@@ -4,6 +4,7 @@ Any two of those three give the third. Without dates, `event_probability` stands
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from powerspec.kinds.survival.cohort import Arm, Cohort, event_chance
 from powerspec.kinds.survival.curves import ONE_CURVE, describe_table, is_table, read_rates
 from powerspec.kinds.survival.names import ARM, COHORT, CURVE, DURATION, ENTRY, EVENT_CHANCE, EVENTS, SHARE
 from powerspec.kinds.survival.pieces import Curve, Entry
+from powerspec.kinds.survival.reach import what_can_be_reached
 from powerspec.layers.looks import keep_without_looks
 from powerspec.layers.sizes import add_rounding, add_sizes
 from powerspec.layers.spreads import take_for_group
@@ -241,7 +243,8 @@ def _add_end(model: Model, is_given: bool) -> None:
         return
     model.define(DURATION, lambda s: s[COHORT].first_date_of(s["events"] / s["n_total"]))
     words = "events can never be reached: fewer are expected of this many participants, however long they are followed"
-    model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=_what_can_be_reached, is_a_risk=True)
+    advice = partial(what_can_be_reached, model)
+    model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=advice, is_a_risk=True)
     model.define("follow_up", lambda s: s[DURATION] - s["accrual"], show=True, about=TIME)
     model.define("duration", alias(DURATION), show=True, about=TIME)
     model.headline.append("duration")
@@ -249,17 +252,6 @@ def _add_end(model: Model, is_given: bool) -> None:
     keep_without_looks(model, DURATION)
     model.never = _too_few(model)
     model.doubts.append(_ends_early)
-
-
-def _what_can_be_reached(s: Names) -> str:
-    chance = float(s[COHORT].eventual_chance())
-    if not chance > 0:
-        return ""
-    most, fewest = np.floor(s["n_total"] * chance), np.floor(s["events"] / chance)
-    return (
-        f"The most is about {most:.0f}, and the last of them come slowly. "
-        f"Lower `events` well below that, or raise the size well above {fewest:.0f} in all."
-    )
 
 
 def _too_few(model: Model) -> str:
