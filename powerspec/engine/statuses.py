@@ -26,7 +26,7 @@ def status_table(model: Model) -> list[tuple[str, str]]:
     target = f"target {model.goal.words}" if model.goal else "target"
     between = model.choices.get("between")
     values = f"value of {unknown}" + (f" between {between[0]:g} and {between[1]:g}" if between else "")
-    never = model.never or f"no {values} reaches the {target}"
+    no_value = f"no {values} reaches the {target}"
     wrong_side = {
         "equivalence": "outside the equivalence limits, or on one",
         "difference": "against the direction of the one-sided test",
@@ -37,8 +37,8 @@ def status_table(model: Model) -> list[tuple[str, str]]:
             "unreachable",
             "the effect equals its value under the null hypothesis, so it cannot be detected",
         ),
-        Code.WRONG_SIDE: ("unreachable", f"the effect is {wrong_side}, so {never}"),
-        Code.NEVER: ("unreachable", never),
+        Code.WRONG_SIDE: ("unreachable", f"the effect is {wrong_side}, so {no_value}"),
+        Code.NEVER: ("unreachable", model.never or no_value),
         Code.ALWAYS: ("trivial", f"every {values} reaches the {target}, so there is no bound"),
         Code.NOWHERE_VALID: ("invalid", f"no {values} keeps every input within its range"),
         Code.NOT_FINITE: ("invalid", "the inputs are too extreme, or the study too small, to compute"),

@@ -53,7 +53,7 @@ class Solved:
         power = highest_power(self.working.root)
         if math.isnan(power) or power >= self.working.root["power"]:
             return ""
-        return f" The highest power that any value gives is about {math.floor(1000 * power) / 10:g}%."
+        return f" By the formula, the highest power that any value gives is about {math.floor(1000 * power) / 10:g}%."
 
     @property
     def unmet(self) -> list[Problem]:

@@ -107,7 +107,8 @@ def _add_null(model: Model, question: Question) -> None:
         equivalence.add(model)
     else:
         margins.add(model)
-    model.define(w.WRONG_SIDE, lambda s: s[w.SIDE] * (s[w.CONTRAST] - s[w.BOUNDARY]) <= 0)
+    if w.WRONG_SIDE not in model.rules:  # a kind has its own where its statistic does not follow the contrast
+        model.define(w.WRONG_SIDE, lambda s: s[w.SIDE] * (s[w.CONTRAST] - s[w.BOUNDARY]) <= 0)
 
 
 def _add_side(model: Model, question: Question) -> None:

@@ -33,3 +33,10 @@ def test_an_endless_group_leaves_the_other_group_s_error():
 
 def test_no_figure_is_given_where_there_is_no_effect():
     assert highest_power(spec_of({"family": "normal", "sd": 1}, effect=0)) is None
+
+
+def test_more_clusters_are_not_advised_for_an_effect_past_the_margin():
+    design = {"family": "normal", "sd": 10, "cluster": {"icc": 0.1}}
+    spec = spec_of(design, n=6, solve="cluster.size", hypothesis="noninferiority", better="higher", margin=3)
+    assert "more clusters" in solved(spec | {"effect": 0}).plan["note"]
+    assert "more clusters" not in solved(spec | {"effect": -4}).plan["note"]

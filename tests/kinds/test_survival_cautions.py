@@ -135,7 +135,7 @@ def test_a_grid_of_powers_with_looks_shows_that_each_row_has_its_own_events():
     spec = changed(DELAYED, design=TRIAL, interim=BY_SPENDING, n=100, power=None, solve="power", round=True)
     spec["grid"] = {"effect": [0.6, 0.7], "control.median": [12, 18]}
     section = sections(appendix(spec), "Sensitivity")[0]
-    assert "not at the plan's" in section and "futility bounds are set afresh" in section
+    assert "need not be the plan's" in section and "futility bounds are set afresh" in section
     hazards = np.log(2) / 18 * np.array([1, 0.7])
     events = 100 * np.sum(1 - (np.exp(-18 * hazards) - np.exp(-36 * hazards)) / (18 * hazards))
     assert number(tables(section)[1][-1][-1]) == pytest.approx(events, abs=1)
@@ -150,3 +150,12 @@ def test_advice_to_simulate_is_for_the_author_alone():
     spec = spec_of(TRIAL, effect=0.3)
     assert "would check it" in " ".join(solved(spec).warnings)
     assert "overstate the power" in appendix(spec) and "would check it" not in appendix(spec)
+
+
+def test_a_margin_with_a_delay_is_about_the_whole_study():
+    spec = spec_of(TRIAL | {"delay": 6}, effect=1.35, hypothesis="noninferiority", better="lower", margin=1.3)
+    spec |= {"alpha": 0.025, "round": True}
+    plan = plan_of(spec | {"simulate": {"runs": 300, "seed": 1}})
+    assert plan["status"] == "ok" and plan["simulated_power"] == pytest.approx(0.8, abs=0.07)
+    text = appendix(spec)
+    assert "the hazard ratio is 1.3 at all times" in text and "equal hazards during the delay pull" in text

@@ -218,3 +218,10 @@ def test_the_appendix(spec, said, unsaid):
     assert check_equalities(markdown)
     text = markdown.partition("## Provenance")[0]
     assert [words for words in said if words not in text] == [words for words in unsaid if words in text] == []
+
+
+@pytest.mark.parametrize("shape", [None, 1.5])
+def test_an_event_from_every_participant_has_no_expected_date(shape):
+    design = {"kind": "survival", "groups": {"a": {}, "b": {"median": 18}}, "accrual": 12}
+    spec = changed(TIMED, design=changed(design, shape=shape), grid={"events": [599, 600]})
+    assert list(solved(spec).columns["status"]) == ["ok", "invalid"]

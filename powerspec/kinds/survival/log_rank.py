@@ -146,6 +146,9 @@ def lakatos(model: Model, groups: tuple[str, ...]) -> Statistic:
         return Pivot(s[SCORE].first - s[SCORE].second, se, se)
 
     model.define(SCORE, lambda s: score_at(s[DURATION], *score_terms(model, s)))
+    if model.states("delay") and model.choices["hypothesis"] != "difference":
+        model.define(w.WRONG_SIDE, lambda s: s[w.SIDE] * (s[SCORE].first - s[SCORE].second) <= 0)
+        model.warn("kinds/survival.margin_with_delay", "margin")
     schoenfeld(model, groups, show=False)  # for the scale of a search, and the estimate at a bound
     return Statistic(pivot)
 
