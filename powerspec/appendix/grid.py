@@ -18,6 +18,13 @@ def as_text(text: str) -> Shown:
     return Shown(0, escape(text))
 
 
+def footnote(notes: list[str], text: str) -> int:
+    """Its number among a table's notes, to which it is added if it is new."""
+    if (note := escape(text)) not in notes:
+        notes.append(note)
+    return notes.index(note) + 1
+
+
 class Grid:
     """The rows, addressed by their position on each axis."""
 
@@ -80,10 +87,8 @@ class Grid:
             return {"name": name, "value": Shown(), "note": None, "plan": False, "dropped": True}
         self.shown.add(row)
         value = whole_size(self.solved.model, lambda column: float(self.rows.columns[column][row]), name)
-        note = escape(self.rows.columns["note"][row])
-        if note and math.isnan(value) and note not in self.notes:
-            self.notes.append(note)
+        note = self.rows.columns["note"][row]
+        mark = footnote(self.notes, note) if note and math.isnan(value) else None
         is_plan = all(at[k] == planned for k, planned in enumerate(self.planned))
-        mark = self.notes.index(note) + 1 if note and math.isnan(value) else None
         shown = self.speller.spell(name, value, exact=name in self.solved.model.supplied, in_column=True)
         return {"name": name, "value": shown, "note": mark, "plan": is_plan, "dropped": False}

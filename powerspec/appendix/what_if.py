@@ -177,12 +177,14 @@ def _plausible_cases(solved: Solved, calculation: Calculation) -> list[Case]:
 def _are_in_range(scope: Scope) -> np.ndarray:
     """A case that meets one of the design's risks is in range, though what follows from that has no value."""
     program, checks = scope.program, [check for _, check in scope.program.checks(moving=False)]
-    holds = {check.name: scope.spread(scope.holds(check)) for check in checks}
-    for risk in (check for check in checks if check.is_a_risk):
-        is_met = ~holds[risk.name]
-        for name in program.downstream(*program.reads[risk.name]) & holds.keys():
-            holds[name] = holds[name] | is_met
-    return np.all([scope.spread(True), *holds.values()], axis=0)
+    in_range = scope.spread(True)
+    for check in checks:
+        holds = scope.holds(check)
+        for risk in checks:
+            if risk.is_a_risk and check.name in program.downstream(*program.reads[risk.name]):
+                holds = holds | ~scope.holds(risk)
+        in_range = in_range & scope.spread(holds)
+    return in_range
 
 
 def _failures(scope: Scope) -> dict[int, str]:

@@ -2,14 +2,13 @@
 
 import math
 
-from powerspec.appendix.grid import Grid, View
+from powerspec.appendix.grid import Grid, View, footnote
 from powerspec.appendix.plan import SolvedPlan
 from powerspec.appendix.what_if import WhatIf, is_dropout, what_if
 from powerspec.engine.study import Solved
 from powerspec.model import working as w
 from powerspec.model.facts import Shown
 from powerspec.model.rules import each
-from powerspec.wording.markdown import escape
 
 
 def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
@@ -25,17 +24,14 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         grid.notes = notes
         return [grid.cell({0: row}, name) for name in names]
 
-    def failure(row: int) -> int | None:
-        if row not in found.failures:
-            return None
-        if (note := escape(found.failures[row])) not in notes:
-            notes.append(note)
-        return notes.index(note) + 1
+    def at_planned_size(row: int) -> list[View]:
+        note = footnote(notes, found.failures[row]) if row in found.failures else None
+        return [{"value": column[1 + row], "note": note, "plan": False, "dropped": False} for column in last_columns]
 
     answer = [model.calculation.solve] if found.answer else []
     needed = _sizes_needed(solved) if found.size else []
-    as_planned, *achieved = _achieved(plan, found) or [Shown()] * (1 + len(found.cases))
-    planned_duration, *durations = _durations(plan, found) or [Shown()] * (1 + len(found.cases))
+    durations = _durations(plan, found)
+    last_columns = [column for column in (durations, _achieved(plan, found)) if column]
     body = [
         {
             "name": case.name,
@@ -43,10 +39,7 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
             "is_first": row == 0 or found.cases[row - 1].name != case.name,
             "planned": speller.spell(case.like, case.planned, exact=case.name in model.supplied),
             "value": speller.spell(case.like, case.value, exact=case.name == case.like),
-            "cells": [*cells(found.answer, answer, row), *cells(found.size, needed, row)],
-            "achieved": achieved[row],
-            "duration": durations[row],
-            "failure": failure(row),
+            "cells": [*cells(found.answer, answer, row), *cells(found.size, needed, row), *at_planned_size(row)],
         }
         for row, case in enumerate(found.cases)
     ]
@@ -55,8 +48,8 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         "goal": model.goal.name if model.goal else "",
         "answer": answer,
         "needed": needed,
-        "planned": [*planned, as_planned] if model.goal else planned,
-        "duration": planned_duration,
+        "planned": [*planned, *(column[0] for column in last_columns)],
+        "duration": durations[0] if durations else None,
         "body": body,
         "notes": notes,
         "holds_effect": not (model.effect and model.effect.follows_levels),

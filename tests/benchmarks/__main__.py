@@ -5,7 +5,6 @@ Each benchmark first checks that the answers agree. A peer that is not installed
 
 import compileall
 import sys
-from pathlib import Path
 
 from tests.benchmarks import audit, files, grids, joint, peers, preview, release, root_finders, scale, stages, survival
 from tests.benchmarks.timing import MissingPeer
@@ -42,7 +41,7 @@ BENCHMARKS = {
 
 if __name__ == "__main__":
     # As pip does. Where Python may not keep its bytecode, a slow start-up would flatter every ratio to a plain run.
-    compileall.compile_dir(Path(__file__).parents[2] / "powerspec", quiet=1)
+    compileall.compile_dir(release.ROOT / "powerspec", quiet=1)
     for name in sys.argv[1:] or BENCHMARKS:
         if name not in BENCHMARKS:
             sys.exit(f"There is no benchmark {name}. Use {', '.join(BENCHMARKS)}.")

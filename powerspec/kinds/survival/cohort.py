@@ -111,7 +111,7 @@ class Cohort(NamedTuple):
         log_date = rising_root_over(excess, *_LOG_DATES, self, chance)
         # The limit itself is only approached, though rounding error would give it a date.
         is_reached = chance < self.eventual_chance() * (1 - 1e-9)
-        return np.where(is_reached & (log_date < _LOG_DATES[1]), np.exp(log_date), np.nan)
+        return np.where(is_reached, np.exp(log_date), np.nan)
 
 
 def rising_root_over(excess: Callable[..., Values], low: Values, high: Values, *values: Any) -> Array:

@@ -4,13 +4,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from scipy import special
 
 from powerspec.kinds.survival.names import COHORT
 from powerspec.model.declarations import Caution, Columns
 from powerspec.model.model import Model
 from powerspec.model.rules import Names, Working
-from powerspec.stats import Values
+from powerspec.stats import Values, exact
 
 _NEVER: Working[Values] = Working("@chance_of_never")
 _WORTH_A_WARNING = 0.01
@@ -41,9 +40,8 @@ def may_have_too_few(model: Model, plan: Names) -> bool:
 
 
 def _chance_of_never(s: Names) -> Values:
-    """The binomial's lower tail (Abramowitz and Stegun 26.5.24). Pooling the groups overstates the spread a little."""
-    no_event = np.clip(1 - s[COHORT].eventual_chance(), 0, 1)
-    return special.betainc(s["n_total"] - s["events"] + 1, s["events"], no_event)
+    """Pooling the groups overstates the spread a little."""
+    return exact.binomial_at_most(s["events"] - 1, s["n_total"], s[COHORT].eventual_chance())
 
 
 def _review(key: str, plan: Columns, rows: Columns) -> Iterator[Caution]:
