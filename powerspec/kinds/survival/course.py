@@ -242,7 +242,7 @@ def _add_end(model: Model, is_given: bool) -> None:
         model.require(lambda s: s[DURATION] > 0, "accrual and follow_up cannot both be 0", "follow_up")
         return
     model.define(DURATION, lambda s: s[COHORT].first_date_of(s["events"] / s["n_total"]))
-    words = "events can never be reached with this many participants, however long they are followed"
+    words = "events can never be reached with the planned participants, however long they are followed"
     advice = partial(what_can_be_reached, model)
     model.require(lambda s: np.isfinite(s[DURATION]), words, "events", advice=advice, is_a_risk=True)
     model.define("follow_up", lambda s: s[DURATION] - s["accrual"], show=True, about=TIME)
