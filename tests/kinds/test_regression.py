@@ -48,7 +48,7 @@ def data():
 
 
 def test_the_fits_agree_with_statsmodels(data):
-    sm = pytest.importorskip("statsmodels.api")
+    sm = pytest.importorskip("statsmodels.api", reason="needs the dev extra")
     covariates, time = data
     logistic, cox = (
         np.transpose(fits.logistic(covariates, time < 1)),
