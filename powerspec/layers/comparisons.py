@@ -150,6 +150,8 @@ def add_power(model: Model, method: Method, shares_df: bool) -> Statistic:
         model.also_shown.append(f"{group}.power")
     if model.unknown == "n" and "between" not in model.calculation.choices:
         model.never = "no size is enough, because a comparison has no effect, or one on the wrong side of its test"
+    elif model.never:
+        model.never += ", unless a comparison has no effect, or one on the wrong side of its test"
     model.formulas |= {POWER.of(number) for number in numbers}
 
     def least_df(s: Names) -> Values:

@@ -40,3 +40,12 @@ def test_more_clusters_are_not_advised_for_an_effect_past_the_margin():
     spec = spec_of(design, n=6, solve="cluster.size", hypothesis="noninferiority", better="higher", margin=3)
     assert "more clusters" in solved(spec | {"effect": 0}).plan["note"]
     assert "more clusters" not in solved(spec | {"effect": -4}).plan["note"]
+
+
+def test_more_clusters_are_not_promised_to_help_an_arm_with_no_effect():
+    groups = {"a": {"mean": 5}, "b": {"mean": 0}, "c": {"mean": 0}}
+    comparisons = {"against": "c", "adjust": "bonferroni"}
+    design = {"family": "normal", "sd": 10, "cluster": {"icc": 0.1}, "groups": groups, "comparisons": comparisons}
+    result = solved(spec_of(design, n=20, solve="cluster.size"))
+    assert "unless a comparison has no effect" in result.plan["note"]
+    assert any('"b" against "c"' in warning for warning in result.warnings)
