@@ -84,7 +84,8 @@ def test_the_exact_test_is_simulated_and_stated():
     spec = changed(TESTED, test="exact", simulate={"seed": 1, "runs": 4000})
     plan = plan_of(spec)
     assert plan["simulated_power"] == pytest.approx(0.8, abs=0.03) and plan["simulated_alpha"] < 0.056
-    assert "an exact binomial test" in statement(appendix(spec | {"report": {"figures": [], "tables": []}}))
+    words = statement(appendix(spec | {"report": {"figures": [], "tables": []}}))
+    assert "an exact binomial test" in words and "These results hold at the expected numbers." in words
 
 
 def test_an_exact_tests_power_on_average_is_the_simulated_one():
