@@ -159,3 +159,25 @@ def test_a_margin_with_a_delay_is_about_the_whole_study():
     assert plan["status"] == "ok" and plan["simulated_power"] == pytest.approx(0.8, abs=0.07)
     text = appendix(spec)
     assert "the hazard ratio is 1.3 at all times" in text and "equal hazards during the delay pull" in text
+
+
+CURED = {"kind": "survival", "groups": {"a": {}, "b": {"hazard": {0: 0.03, 24: 0}}}, "accrual": 18, "follow_up": 36}
+
+
+def events_of_the_cured(size, date):
+    def chance(entry):
+        return 1 - np.exp(-0.03 * np.array([1, 0.7]) * min(date - entry, 24)).mean()
+
+    return size / 18 * integrate.quad(chance, 0, 18, points=[date - 24])[0]
+
+
+def test_the_last_look_comes_when_its_events_do_though_follow_up_outlasts_them():
+    spec = spec_of(CURED, effect=0.7, power=0.9, interim={"at": [0.6], "spending": "obrien_fleming"})
+    plan = plan_of(spec)
+    most = events_of_the_cured(plan["n_total"], 42)
+    assert plan["look2.time"] <= 42
+    assert events_of_the_cured(plan["n_total"], plan["look2.time"]) == pytest.approx(min(plan["events"], most))
+    said = re.search(r"are expected ([\d.]+)", statement(appendix(spec)))[1]
+    assert float(said) == pytest.approx(plan["look2.time"], abs=0.1)
+    given = plan_of(changed(spec, n=400, power=None, solve="power"))
+    assert given["look2.time"] == pytest.approx(42, abs=0.01)

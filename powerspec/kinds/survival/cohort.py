@@ -102,6 +102,10 @@ class Cohort(NamedTuple):
         """Of an observed event, however long the study lasts."""
         return self.event_chance(np.exp(_LOG_DATES[1]))
 
+    def nearly_eventual_chance(self) -> Values:
+        """The most that has a date of its own. The limit may only be approached, or be kept for ever once reached."""
+        return self.eventual_chance() * (1 - 1e-9)
+
     def first_date_of(self, chance: Values) -> Values:
         """As `date_of`, with no date known by which it is reached. NaN if it never is."""
 
@@ -109,9 +113,7 @@ class Cohort(NamedTuple):
             return cohort.event_chance(np.exp(log_date)) / target - 1
 
         log_date = rising_root_over(excess, *_LOG_DATES, self, chance)
-        # The limit itself is only approached, though rounding error would give it a date.
-        is_reached = chance < self.eventual_chance() * (1 - 1e-9)
-        return np.where(is_reached, np.exp(log_date), np.nan)
+        return np.where(chance < self.nearly_eventual_chance(), np.exp(log_date), np.nan)
 
 
 def rising_root_over(excess: Callable[..., Values], low: Values, high: Values, *values: Any) -> Array:

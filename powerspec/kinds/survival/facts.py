@@ -71,6 +71,7 @@ class Facts:
     is_event_driven: bool
     size_is_given: bool
     duration: Shown
+    final_date: Shown  # of the last look, which a cure can bring forward
     has_fixed_length: bool  # whatever recruitment takes
     ends_early: bool  # before recruitment does
     may_have_too_few: bool  # events, however long it waits
@@ -109,6 +110,7 @@ def facts(plan: Plan) -> Facts:
         is_event_driven=model.size == "events",
         size_is_given="n" not in model.sizes,
         duration=_duration(plan),
+        final_date=_final_date(plan),
         has_fixed_length=bool(fixed_length(model)),
         ends_early=plan.shown("follow_up").value < 0,
         may_have_too_few=plan.is_solved and may_have_too_few(model, plan.final),
@@ -141,6 +143,13 @@ def _implied_rates(plan: Plan) -> list[Shown]:
 
 def _at_stop(plan: Plan, key: str) -> float:
     return float(expected(plan.model, plan.final, key)) if look_count(plan.model) > 1 and plan.is_solved else math.nan
+
+
+def _final_date(plan: Plan) -> Shown:
+    last_look = f"look{look_count(plan.model)}.time"
+    if plan.is_solved and last_look in plan.model.rules and plan.final[last_look] < plan.final[DURATION]:
+        return plan.shown(last_look)
+    return _duration(plan)
 
 
 def _duration(plan: Plan) -> Shown:

@@ -27,14 +27,14 @@ def add_looks(model: Model) -> None:
         events: Rule = alias("events") if number == last else partial(_events, model, number)
         model.define(f"look{number}.events", events, count=True, about=EVENT_COUNT)
         if COHORT in model.rules:
-            time: Rule = alias(DURATION) if number == last else partial(_date, number)
+            time: Rule = partial(_final_date, model) if number == last else partial(_date, number)
             model.define(f"look{number}.time", time, show=True, about=TIME)
         if model.groups:
             model.define(f"look{number}.n_total", partial(_entered, model, number) if COHORT in model.rules else BLANK)
         if SCORE in model.rules:
             model.define(MEAN.of(number), partial(_mean, model, number))
     if "follow_up" in model.inputs and model.size == "n":
-        model.runs_until = RunsUntil("events", "follow_up", DURATION)
+        model.runs_until = RunsUntil("events", "follow_up", f"look{last}.time")
     if SCORE in model.rules:
         model.define(_DATES, partial(_information_dates, model))
         model.define(_MEANS, partial(_interim_means, model))
@@ -61,6 +61,18 @@ def _events(model: Model, number: int, s: Names) -> Values:
 
 def _date(number: int, s: Names) -> Values:
     return s[COHORT].date_of(s[f"look{number}.events"] / s["n_total"], before=s[DURATION])
+
+
+def _final_date(model: Model, s: Names) -> Values:
+    """The end of follow-up, unless the events have stopped coming before then, as after a cure."""
+    if "follow_up" not in model.inputs:
+        return s[DURATION]
+    nearly_all = s[COHORT].nearly_eventual_chance()
+    has_stopped = s[EVENT_CHANCE] > nearly_all
+    if not np.any(has_stopped):
+        return s[DURATION]
+    date = s[COHORT].date_of(np.minimum(s["events"] / s["n_total"], nearly_all), before=s[DURATION])
+    return np.where(has_stopped, date, s[DURATION])
 
 
 def _entered(model: Model, number: int, s: Names) -> Values:
