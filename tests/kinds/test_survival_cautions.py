@@ -181,3 +181,13 @@ def test_the_last_look_comes_when_its_events_do_though_follow_up_outlasts_them()
     assert float(said) == pytest.approx(plan["look2.time"], abs=0.1)
     given = plan_of(changed(spec, n=400, power=None, solve="power"))
     assert given["look2.time"] == pytest.approx(42, abs=0.01)
+
+
+def test_the_chance_of_never_is_in_the_statement_and_its_advice_removes_it():
+    spec = spec_of(CURED, effect=0.7, power=0.9, interim={"at": [0.6], "spending": "obrien_fleming"})
+    assert "that so many events never occur" in statement(appendix(spec))
+    events = int(re.search(r"`events: (\d+)` and a larger `n_total`", " ".join(solved(spec).warnings))[1])
+    advised = changed(spec, design=changed(CURED, follow_up=None), events=events, n_total=900)
+    advised = changed(advised, solve="power", power=None)
+    assert plan_of(advised)["power"] == pytest.approx(0.9, abs=0.002)
+    assert "never" not in appendix(advised).partition("## Sensitivity")[0] + " ".join(solved(advised).warnings)

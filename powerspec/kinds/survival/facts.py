@@ -11,7 +11,7 @@ from powerspec.kinds.survival.curves import CURVE_KEYS, have_own_shapes, is_tabl
 from powerspec.kinds.survival.exact import share_of_events
 from powerspec.kinds.survival.log_rank import has_weights
 from powerspec.kinds.survival.names import ARM, COHORT, CURVE, DURATION, ENTRY, SHARE
-from powerspec.kinds.survival.reach import may_have_too_few
+from powerspec.kinds.survival.reach import notable_chance_of_never
 from powerspec.kinds.survival.working import Working, working
 from powerspec.layers.looks import expected, look_count
 from powerspec.model import working as w
@@ -74,7 +74,7 @@ class Facts:
     final_date: Shown  # of the last look, which a cure can bring forward
     has_fixed_length: bool  # whatever recruitment takes
     ends_early: bool  # before recruitment does
-    may_have_too_few: bool  # events, however long it waits
+    chance_of_never: float  # having its events, however long it waits; 0 where that is too small to mention
     entered: Shown  # of those to be analysed, by the end
     implied_rates: list[Shown]  # of recruitment, where they are stated as ratios
     expected_events: Shown  # with interim looks, if the effect is as planned
@@ -113,7 +113,7 @@ def facts(plan: Plan) -> Facts:
         final_date=_final_date(plan),
         has_fixed_length=bool(fixed_length(model)),
         ends_early=plan.shown("follow_up").value < 0,
-        may_have_too_few=plan.is_solved and may_have_too_few(model, plan.final),
+        chance_of_never=notable_chance_of_never(model, plan.final) if plan.is_solved else 0.0,
         entered=plan.spell("n_total", _entered(plan) if has_dates else math.nan),
         implied_rates=_implied_rates(plan) if rates == "relative" and plan.is_solved else [],
         expected_events=plan.spell("events", _at_stop(plan, "events")),

@@ -32,11 +32,12 @@ def what_can_be_reached(model: Model, s: Names) -> str:
 
 def warn_of_too_few(model: Model) -> None:
     model.define(_NEVER, _chance_of_never)
-    model.reviews.append(partial(_review, "events" if model.has("events") else "design"))
+    model.reviews.append(partial(_review, model))
 
 
-def may_have_too_few(model: Model, plan: Names) -> bool:
-    return _NEVER in model.rules and bool(plan[_NEVER] > _WORTH_A_WARNING)
+def notable_chance_of_never(model: Model, plan: Names) -> float:
+    """Otherwise 0."""
+    return float(plan[_NEVER]) if _NEVER in model.rules and plan[_NEVER] > _WORTH_A_WARNING else 0.0
 
 
 def _chance_of_never(s: Names) -> Values:
@@ -44,6 +45,7 @@ def _chance_of_never(s: Names) -> Values:
     return exact.binomial_at_most(s["events"] - 1, s["n_total"], s[COHORT].eventual_chance())
 
 
-def _review(key: str, plan: Columns, rows: Columns) -> Iterator[Caution]:
+def _review(model: Model, plan: Columns, rows: Columns) -> Iterator[Caution]:
     if plan and plan["status"][0] == "ok" and plan[_NEVER][0] > _WORTH_A_WARNING:
-        yield Caution("kinds/survival.may_have_too_few", key, {"chance": plan[_NEVER][0]})
+        values = {"chance": plan[_NEVER][0], "events": plan["events"][0], "has_end": model.has("follow_up")}
+        yield Caution("kinds/survival.may_have_too_few", "events" if model.has("events") else "design", values)
