@@ -56,7 +56,9 @@ def _with_recruits(solved: Solved, names: list[str]) -> list[str]:
         *(solved.calculation.varied if len(names) > 1 or not solved.plan else ()),
     }
     has_dropout = solved.model.has_dropout(solved.rows.columns)
-    return [*names, "recruit_total"] if sizes and has_dropout and "recruit_total" not in names else names
+    written = solved.calculation.inputs.get("recruit_total")
+    is_stated = "recruit_total" in names or (written is not None and written.constant is not None)
+    return [*names, "recruit_total"] if sizes and has_dropout and not is_stated else names
 
 
 def _target_line(solved: Solved) -> list[float]:
@@ -105,6 +107,7 @@ def _pivots(grid: Grid, view: View, roomy: bool) -> list[View]:
     panels = list(itertools.product(*(range(grid.axes[k].size) if few else [grid.held(k)] for k in others)))
     simulated = [name for name in grid.solved.program.simulated[:1] if name in grid.rows.columns and model.has_formula]
     ends_at = [model.runs_until.result] if model.runs_until and not model.solves_size else []
+    ends_at += [model.waiting_time] if model.waiting_time else []
     names = view.get("value") or (
         [main_answer(model), *simulated, *ends_at] if across is not None else [*answer_columns(model)[:6], *simulated]
     )

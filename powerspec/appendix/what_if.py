@@ -54,12 +54,16 @@ def what_if(solved: Solved) -> WhatIf | None:
     if scope is None or (achieved := _achieved(solved, at_planned_size, cases, scope)) is None:
         return None
     size = variants.asking(solved, model.unknown if model.solves_size else model.size)
-    size = size if model.solves_size else variants.in_proportion(solved, size)
+    size = size if model.solves_size or model.waiting_time else variants.in_proportion(solved, size)
     answer = None
     if not (model.solves_size or model.direct):
         answer = _solved(solved, _with_own_effect(solved, variants.stated(solved), not solves_effect(solved)), cases)
     durations = scope.flat(model.runs_until.duration) if model.runs_until else None
-    needed = _solved(solved, _with_own_effect(solved, size), cases)
+    size = _with_own_effect(solved, size)
+    if model.waiting_time:  # only the information is sought afresh, and the people are those left
+        needed = variants.solved_again(_with_planned_recruits(solved, size, cases), {})
+    else:
+        needed = _solved(solved, size, cases)
     return WhatIf(cases, achieved, needed, answer, _failures(scope), durations)
 
 
@@ -139,8 +143,8 @@ def _assumptions(solved: Solved, calculation: Calculation) -> Iterator[Callable[
         is_stated = is_stated and name not in solved.program.unread
         if is_dropout(name) and not model.has_formula:
             continue  # chance alone would move the number to analyse
-        if is_dropout(name) and model.size != "n":
-            continue  # the study waits for its information, however many drop out
+        if is_dropout(name) and model.size != "n" and not model.waiting_time:
+            continue  # the study waits for its information, however many drop out, and has no dates
         if (shift := model.quantity(name).shift) and is_stated and not solved.program.moves(name):
             yield single(name, shift)
 
@@ -212,7 +216,7 @@ def _left_by_dropout(solved: Solved, case: Case) -> dict[str, float]:
     if not (is_dropout(case.name) and solved.working):
         return {}
     own = [name for name in each(model.groups, "n") if name in model.inputs]
-    names = own or [model.people_in_unit or model.size]
+    names = own or [model.people_in_unit or "n"]
     planned, changed = solved.working.final, solved.working.final.vary({case.name: case.value})
     remain = sum(planned[f"{group}.recruit"] * (1 - changed[w.LOST.of(group)]) for group in model.groups)
     staying = float(remain) / plan["n_total"]

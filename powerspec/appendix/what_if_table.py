@@ -50,6 +50,7 @@ def what_if_table(solved: Solved, plan: SolvedPlan) -> View | None:
         "needed": needed,
         "planned": [*planned, *(column[0] for column in last_columns)],
         "duration": durations[0] if durations else None,
+        "has_waiting_time": bool(model.waiting_time and needed),
         "body": body,
         "notes": notes,
         "holds_effect": not (model.effect and model.effect.follows_levels),

@@ -177,6 +177,7 @@ class Declarations:
     joint_shifts: list[JointShift] = field(default_factory=list)
     without_one_value: set[str] = field(default_factory=set)  # names that differ within the study, as by stratum
     runs_until: RunsUntil | None = None
+    waiting_time: str = ""  # the result that says how long a given number of people take to give the information
     stated_elsewhere: set[str] = field(default_factory=set)  # inputs that the table of assumptions leaves out
     # Another calculation that is a part of this one → (the plan → that calculation, at the plan's size and level).
     parts: dict[str, Callable[[Names], Calculation]] = field(default_factory=dict)

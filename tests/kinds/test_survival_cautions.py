@@ -191,3 +191,29 @@ def test_the_chance_of_never_is_in_the_statement_and_its_advice_removes_it():
     advised = changed(advised, solve="power", power=None)
     assert plan_of(advised)["power"] == pytest.approx(0.9, abs=0.002)
     assert "never" not in appendix(advised).partition("## Sensitivity")[0] + " ".join(solved(advised).warnings)
+
+
+WAITING = {"kind": "survival", "groups": {"a": {}, "b": {"median": 18}}, "accrual": 24}
+
+
+def events_of_those_waiting(size, date):
+    hazards = np.log(2) / 18 * np.array([1, 0.7])
+    return size * np.mean(1 - (np.exp(-(date - 24) * hazards) - np.exp(-date * hazards)) / (24 * hazards))
+
+
+@pytest.mark.parametrize("size", [{"recruit_total": 500}, {"n_total": 450}, {"n": 225}, {}])
+@pytest.mark.parametrize("question", [{"events": 300, "power": None, "solve": "power"}, {"solve": "events"}])
+def test_more_dropout_makes_a_study_wait_longer_for_its_events(size, question):
+    own = {"groups": {"a": {"n": 225}, "b": {"n": 225, "median": 18}}}
+    spec = spec_of(WAITING if size else WAITING | own, effect=0.7, dropout=0.1, time_unit="month", **size)
+    row = what_if_rows(changed(spec, **question))[0][-1]
+    left, date = 500 * (1 - number(row["If instead"].rstrip("%")) / 100), number(row["Study duration (months)"])
+    assert left < 450
+    assert events_of_those_waiting(left, date) == pytest.approx(number(row["Events"]), abs=1)
+
+
+def test_a_grid_of_events_shows_how_long_each_would_take():
+    spec = spec_of(WAITING, effect=0.7, recruit_total=500, dropout=0.1, events=300, solve="power")
+    spec = changed(spec, power=None, grid={"events": [250, 300, 350], "dropout": [0, 0.2]})
+    _powers, durations = tables(sections(appendix(spec), "Sensitivity")[0])
+    assert events_of_those_waiting(400, number(durations[-1][-1])) == pytest.approx(350, abs=0.5)

@@ -248,6 +248,7 @@ def _add_end(model: Model, is_given: bool) -> None:
     model.define("follow_up", lambda s: s[DURATION] - s["accrual"], show=True, about=TIME)
     model.define("duration", alias(DURATION), show=True, about=TIME)
     model.headline.append("duration")
+    model.waiting_time = "duration"
     model.also_shown.append("follow_up")
     keep_without_looks(model, DURATION)
     model.never = _too_few(model)
