@@ -217,3 +217,9 @@ def test_a_grid_of_events_shows_how_long_each_would_take():
     spec = changed(spec, power=None, grid={"events": [250, 300, 350], "dropout": [0, 0.2]})
     _powers, durations = tables(sections(appendix(spec), "Sensitivity")[0])
     assert events_of_those_waiting(400, number(durations[-1][-1])) == pytest.approx(350, abs=0.5)
+
+
+@pytest.mark.parametrize(("effect", "is_past"), [(1.1, False), (1.3, True), (1.35, True)])
+def test_power_for_a_late_effect_past_the_margin_is_called_what_it_is(effect, is_past):
+    spec = spec_of(TRIAL | {"delay": 6}, effect=effect, hypothesis="noninferiority", better="lower", margin=1.3)
+    assert ("meant to rule out" in appendix(spec | {"alpha": 0.025})) is is_past

@@ -1,6 +1,6 @@
 """The formulas for the log-rank test's power. The events carry the information."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from powerspec.kinds.survival.cohort import Cohort
 from powerspec.kinds.survival.names import COHORT, CURVE, DURATION, EVENT_CHANCE, EVENTS, SHARE
 from powerspec.kinds.survival.pieces import Curve
 from powerspec.model import working as w
+from powerspec.model.declarations import Caution, Columns
 from powerspec.model.kind import Statistic
 from powerspec.model.model import Model
 from powerspec.model.rules import Names, Working, each, total
@@ -149,8 +150,14 @@ def lakatos(model: Model, groups: tuple[str, ...]) -> Statistic:
     if model.states("delay") and model.choices["hypothesis"] != "difference":
         model.define(w.WRONG_SIDE, lambda s: s[w.SIDE] * (s[SCORE].first - s[SCORE].second) <= 0)
         model.warn("kinds/survival.margin_with_delay", "margin")
+        model.reviews.append(_effect_past_margin)
     schoenfeld(model, groups, show=False)  # for the scale of a search, and the estimate at a bound
     return Statistic(pivot)
+
+
+def _effect_past_margin(plan: Columns, rows: Columns) -> Iterator[Caution]:
+    if plan and plan["status"][0] == "ok" and plan[w.SIDE][0] * (plan[w.CONTRAST][0] - plan[w.BOUNDARY][0]) <= 1e-12:
+        yield Caution("kinds/survival.late_effect_past_margin", "margin", {"power": plan["power"][0]})
 
 
 def wu(model: Model, groups: tuple[str, ...]) -> Statistic:
