@@ -178,7 +178,7 @@ def test_looks_stay_at_their_events_when_the_final_number_varies():
     assert rows["power"][2] == pytest.approx(plan_of(changed(spec, events=420, interim=by_shares))["power"])
     assert "after 170 and 336 events (34% and 67.2% of the final number)" in statement(appendix(spec))
     for changes, words in [
-        ({"events": 336}, "only the looks before the final"),
+        ({"events": 336}, "must come before the final number of events. List only"),
         ({"events": None, "power": 0.8, "solve": "events"}, "needs the final number"),
         ({"interim": interim | {"events": [0.3, 0.6]}}, "whole number of events"),
         ({"interim": {"at": [170], "spending": "pocock"}}, "go in `interim.events`"),

@@ -109,8 +109,9 @@ def _at_events(model: Model, counts: tuple[float, ...]) -> None:
 
     for number, count in enumerate(counts, 1):
         add(number, count)
-    words = f"{key} must list only the looks before the final number of events"
-    model.require(lambda s: s["events"] > counts[-1], words, key, "events")
+    words = "every interim look must come before the final number of events"
+    advice = f"List only the looks before it in `{key}`, or raise `events`."
+    model.require(lambda s: s["events"] > counts[-1], words, key, "events", advice=lambda s: advice)
     words = (
         f"the looks in {key} must be at least {SMALLEST_GAP:.0%} of the final number apart, and as far from 0 and it"
     )
