@@ -176,8 +176,7 @@ def _figure(grid: Grid, view: View) -> View:
         )
         level = None if series is None or index is None else grid.level(series, index)
         known = np.flatnonzero(np.isfinite(x + y))
-        spell = grid.speller.spell
-        ends = [(spell(view["x"], float(x[i])), spell(name, float(y[i]))) for i in known[[0, -1]]] if known.size else []
+        ends = [_end(grid, view["x"], name, x[i], y[i]) for i in known[[0, -1]]] if known.size else []
         curves.append({"name": name, "level": level, "x": x.tolist(), "y": y.tolist(), "ends": ends})
     on_plan = all(grid.planned[k] is not None for k in (*others, *([] if series is None else [series])))
     return {
@@ -194,6 +193,12 @@ def _figure(grid: Grid, view: View) -> View:
         "curves": [curve for curve in curves if curve["ends"]],
         "plan": _plan_point(grid.solved, view["x"], view["y"][0]) if on_plan else None,
     }
+
+
+def _end(grid: Grid, x_name: str, y_name: str, x: float, y: float) -> tuple[Shown, Shown]:
+    """A curve's power is a result, and rounds down, even where the plan's is given."""
+    direction = -1 if y_name == grid.solved.model.unknown == "power" else 0
+    return grid.speller.spell(x_name, float(x)), grid.speller.spell(y_name, float(y), direction=direction)
 
 
 def _plan_point(solved: Solved, x: str, *ys: str) -> list[float] | None:

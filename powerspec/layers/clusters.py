@@ -13,6 +13,7 @@ from powerspec.model.quantities import Quantity, Role, Unit, by_a_factor_of_two,
 from powerspec.model.rules import Names, each
 from powerspec.stats import Values
 from powerspec.stats.ranges import NOT_NEGATIVE, Range
+from powerspec.stats.rounding import is_whole
 
 _FEW_CLUSTERS = 30
 
@@ -80,6 +81,7 @@ def _few_clusters(model: Model, columns: Columns) -> Iterator[Caution]:
 @dataclass(frozen=True)
 class Facts:
     total: Shown
+    is_rounded: bool  # the people given make no whole number of clusters
     recruited_on_average: float  # in a cluster
     size: float  # this and the rest are before rounding
     size_cv: float
@@ -92,7 +94,8 @@ def _facts(plan: Plan) -> Facts:
     share = plan.shown("recruit_total").printed / total
     names = ("cluster.size", "cluster.size_cv", "cluster.icc", "design_effect")
     terms = (float(plan.root[name]) if name in plan.model.rules else math.nan for name in names)
-    return Facts(plan.spell("n", total, exact=True), share, *terms)
+    is_rounded = plan.is_solved and not all(is_whole(group["clusters"].value) for group in plan.groups)
+    return Facts(plan.spell("n", total, exact=True), is_rounded, share, *terms)
 
 
 LAYER = Layer("cluster", "`cluster`", "cluster", is_present, facts=_facts)

@@ -193,5 +193,6 @@ def _fractional_size(model: Model, plan: Columns, rows: Columns) -> Iterator[Cau
     for group in model.groups:
         size = plan.get(f"{group}.clusters" if model.people_in_unit else f"{group}.n")
         if size is not None and np.isfinite(size[0]) and not is_whole(size[0]):
-            yield Caution("warnings.fractional_size", "n_total", {"group": group, "size": size[0]})
+            counts = {"of_clusters": bool(model.people_in_unit), "is_simulated": model.simulation is not None}
+            yield Caution("warnings.fractional_size", "n_total", {"group": group, "size": size[0], **counts})
             return
