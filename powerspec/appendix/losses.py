@@ -63,5 +63,5 @@ def _those_left(plan: SolvedPlan, lost: dict[str, float]) -> tuple[Shown, Shown]
     # What the spec writes in terms of the size, such as the time to recruit, stays as planned.
     planned = {name: s[name] for name in model.supplied if name in model.as_written and name != "df"}
     achieved = float(plan.scope.vary(planned | sizes)[w.ACHIEVED])
-    way = -1 if model.goal.is_minimum else 1
+    way = model.goal.cautious_direction
     return shown, plan.speller.spell(model.goal.name, achieved if achieved > 0 else math.nan, direction=way)

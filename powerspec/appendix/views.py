@@ -196,8 +196,9 @@ def _figure(grid: Grid, view: View) -> View:
 
 
 def _end(grid: Grid, x_name: str, y_name: str, x: float, y: float) -> tuple[Shown, Shown]:
-    """A curve's power is a result, and rounds down, even where the plan's is given."""
-    direction = -1 if y_name == grid.solved.model.unknown == "power" else 0
+    """A curve's power or half-width is a result, and rounds as one, even where the plan's is given."""
+    model = grid.solved.model
+    direction = model.goal.cautious_direction if model.goal and y_name == model.unknown == model.goal.name else 0
     return grid.speller.spell(x_name, float(x)), grid.speller.spell(y_name, float(y), direction=direction)
 
 

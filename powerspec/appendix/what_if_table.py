@@ -63,9 +63,9 @@ def _achieved(plan: SolvedPlan, found: WhatIf) -> list[Shown]:
     goal = plan.model.goal
     if goal is None or found.achieved is None:
         return []
-    name, way = f"achieved_{goal.name}" if plan.model.solves_size else goal.name, -1 if goal.is_minimum else 1
+    name = f"achieved_{goal.name}" if plan.model.solves_size else goal.name
     values = [_achieved_by_plan(plan, name), *map(float, found.achieved)]
-    return [plan.speller.spell(name, value, in_column=True, direction=way) for value in values]
+    return [plan.speller.spell(name, value, in_column=True, direction=goal.cautious_direction) for value in values]
 
 
 def _durations(plan: SolvedPlan, found: WhatIf) -> list[Shown]:

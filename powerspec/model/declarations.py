@@ -62,6 +62,11 @@ class Goal:
     words: str
     is_minimum: bool  # as power is; a half-width is a maximum
 
+    @property
+    def cautious_direction(self) -> int:
+        """The way to round what a study achieves (+1 up, −1 down) that does not flatter it."""
+        return -1 if self.is_minimum else 1
+
 
 @dataclass(frozen=True)
 class Effect:
