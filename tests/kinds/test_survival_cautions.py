@@ -179,6 +179,7 @@ def test_the_last_look_comes_when_its_events_do_though_follow_up_outlasts_them()
     assert events_of_the_cured(plan["n_total"], plan["look2.time"]) == pytest.approx(min(plan["events"], most))
     said = re.search(r"are expected ([\d.]+)", statement(appendix(spec)))[1]
     assert float(said) == pytest.approx(plan["look2.time"], abs=0.1)
+    assert f"events are expected by {said}" in appendix(spec)
     given = plan_of(changed(spec, n=400, power=None, solve="power"))
     assert given["look2.time"] == pytest.approx(42, abs=0.01)
 

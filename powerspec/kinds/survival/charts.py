@@ -49,5 +49,5 @@ def _course(plan: Plan) -> Chart:
     entered, chance = np.asarray(cohort.entry.entered(dates)), np.asarray(cohort.event_chance(dates))
     as_shares = bool(chance[-1] < _RARE)
     counts = (entered, chance / chance[-1]) if as_shares else (entered * s["recruit_total"], chance * s["n_total"])
-    marks = [float(s[f"look{number}.time"]) for number in range(1, looks)]
-    return Chart([Curve(dates.tolist(), count.tolist()) for count in counts], [*marks, end], as_shares)
+    marks = [float(s[f"look{number}.time"]) for number in range(1, looks + 1)] if looks > 1 else [end]
+    return Chart([Curve(dates.tolist(), count.tolist()) for count in counts], marks, as_shares)
