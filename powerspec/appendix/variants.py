@@ -66,6 +66,8 @@ def asking(solved: Solved, unknown: str) -> Calculation:
 
 def in_proportion(solved: Solved, calculation: Calculation) -> Calculation:
     """With allocations in place of the groups' own sizes, so that one size scales them all."""
+    if solved.model.waiting_time:  # the information is scaled, and the people stay as given
+        return calculation
     inputs, plan = dict(calculation.inputs), solved.plan or {}
     for size, allocation in zip(*(each(solved.model.groups, key) for key in ("n", "allocation")), strict=True):
         if inputs.pop(size, None):

@@ -54,7 +54,7 @@ def what_if(solved: Solved) -> WhatIf | None:
     if scope is None or (achieved := _achieved(solved, at_planned_size, cases, scope)) is None:
         return None
     size = variants.asking(solved, model.unknown if model.solves_size else model.size)
-    size = size if model.solves_size or model.waiting_time else variants.in_proportion(solved, size)
+    size = size if model.solves_size else variants.in_proportion(solved, size)
     answer = None
     if not (model.solves_size or model.direct):
         answer = _solved(solved, _with_own_effect(solved, variants.stated(solved), not solves_effect(solved)), cases)

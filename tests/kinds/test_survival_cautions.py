@@ -224,3 +224,10 @@ def test_a_grid_of_events_shows_how_long_each_would_take():
 def test_power_for_a_late_effect_past_the_margin_is_called_what_it_is(effect, is_past):
     spec = spec_of(TRIAL | {"delay": 6}, effect=effect, hypothesis="noninferiority", better="lower", margin=1.3)
     assert ("meant to rule out" in appendix(spec | {"alpha": 0.025})) is is_past
+
+
+def test_a_study_that_waits_has_the_same_power_curve_however_its_size_is_given():
+    own = {"groups": {"a": {"n": 225}, "b": {"n": 225, "median": 18}}}
+    spec = changed(spec_of(WAITING, effect=0.7, events=300, solve="power"), power=None)
+    by_unit, by_group = (appendix(spec | keys) for keys in ({"n": 225}, {"design": WAITING | own}))
+    assert re.search(r"The curve runs from .*?\]", by_unit)[0] in by_group
