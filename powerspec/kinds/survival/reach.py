@@ -10,6 +10,7 @@ from powerspec.model.declarations import Caution, Columns
 from powerspec.model.model import Model
 from powerspec.model.rules import Names, Working
 from powerspec.stats import Values, exact
+from powerspec.stats.rounding import round_up
 
 _NEVER: Working[Values] = Working("@chance_of_never")
 _WORTH_A_WARNING = 0.01
@@ -47,5 +48,5 @@ def _chance_of_never(s: Names) -> Values:
 
 def _review(model: Model, plan: Columns, rows: Columns) -> Iterator[Caution]:
     if plan and plan["status"][0] == "ok" and plan[_NEVER][0] > _WORTH_A_WARNING:
-        values = {"chance": plan[_NEVER][0], "events": plan["events"][0], "has_end": model.has("follow_up")}
+        values = {"chance": plan[_NEVER][0], "events": round_up(plan["events"][0]), "has_end": model.has("follow_up")}
         yield Caution("kinds/survival.may_have_too_few", "events" if model.has("events") else "design", values)
